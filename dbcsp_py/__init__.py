@@ -1,0 +1,39 @@
+"""Common Spatial Patterns under any distance between channels.
+
+Every name loads its module on first use, so a script pays only for the libraries it needs.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if _TYPE_CHECKING:
+    from ._distances import list_distances, pairwise_distances, register_distance
+    from ._messages import DBCSPWarning
+
+_HOMES = {
+    "_distances": ("list_distances", "pairwise_distances", "register_distance"),
+    "_messages": ("DBCSPWarning",),
+}
+
+__all__ = [
+    "DBCSPWarning",
+    "list_distances",
+    "pairwise_distances",
+    "register_distance",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name == "eeg":
+        return _import_module(".eeg", __name__)
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(_import_module(f".{home}", __name__), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "eeg", "__version__"]

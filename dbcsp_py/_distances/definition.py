@@ -1,0 +1,122 @@
+"""What a family module says about each of its distances."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import _arguments
+from .._trials import Array
+
+Check = Callable[[str, Any], Any]
+
+REQUIRED: Any = ...
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A distance's parameter, under R's spelling.
+
+    `check(name, value)` returns the value cleaned, or raises a `ValueError`. A parameter whose
+    default is None may also be given as None.
+    """
+
+    r_name: str
+    check: Check
+    default: Any = REQUIRED
+
+    @property
+    def name(self) -> str:
+        """The spelling in Python, which is also the keyword of the distance's function."""
+        return self.r_name.replace(".", "_")
+
+
+def integer(low: int | None = None, high: int | None = None) -> Check:
+    return partial(_arguments.integer, low=low, high=high)
+
+
+def number(low: float | None = None, high: float | None = None, exclusive: bool = False) -> Check:
+    return partial(_arguments.number, low=low, high=high, exclusive=exclusive)
+
+
+def choice(*options: str) -> Check:
+    return partial(_arguments.choice, options=options)
+
+
+@dataclass(frozen=True)
+class Domain:
+    """A condition that every channel must meet, checked on all trials before the work starts.
+
+    `violated` maps a block to a (n_trials, n_channels) mask, and must not depend on the scale of
+    the data. `needs`, `fault` and `cure` fill "needs ..., but <the channel> ... . ...".
+    """
+
+    needs: str
+    fault: str
+    cure: str
+    violated: Callable[[Array], Array]
+
+
+NON_NEGATIVE = Domain(
+    "values of at least 0",
+    "has a negative value",
+    "Shift the data, or choose a distance for signed data.",
+    lambda block: (block < 0).any(axis=2),
+)
+VARYING = Domain(
+    "channels that vary",
+    "is constant",
+    "Remove that channel or trial, or choose another distance.",
+    lambda block: np.ptp(block, axis=2) == 0,
+)
+
+
+@dataclass(frozen=True)
+class Distance:
+    """One distance.
+
+    Attributes
+    ----------
+    function
+        Maps a read-only float64 block (n_trials, n_channels, n_times) and the parameters to
+        (n_trials, n_pairs), with pairs in the order of `pairs`. A trial's result must not depend on
+        the others in its block. It runs on a worker with NumPy's floating-point warnings off, so it
+        must not warn; it may raise `Undefined`, and any NaN or infinity becomes an error.
+    preflight
+        Called as `preflight(n_channels, n_times, **parameters)` for each trial length before the
+        work starts. It may warn, or raise a `ValueError` whose text follows "Distance 'name': ".
+    undefined_when
+        The likely cause of a result that is not finite, to follow "This happens when ".
+    cost
+        Rough nanoseconds for one pair of a given length. It sizes the blocks, so that the progress
+        bar moves and Ctrl-C is seen.
+    seeded
+        Whether `function` also takes `seed`, an integer or None.
+    thread_safe
+        Whether several blocks may be computed at once.
+    """
+
+    name: str
+    description: str
+    function: Callable[..., Array]
+    parameters: tuple[Parameter, ...] = ()
+    domain: tuple[Domain, ...] = ()
+    min_samples: int = 1
+    preflight: Callable[..., None] | None = None
+    undefined_when: str = ""
+    cost: Callable[[int], float] = lambda n_times: 5.0 * n_times
+    aliases: tuple[str, ...] = ()
+    seeded: bool = False
+    thread_safe: bool = True
+
+
+class Undefined(Exception):
+    """Raised as `Undefined(cause, trial, *channels)`, with `trial` counted within the block."""
+
+
+def pairs(n_channels: int) -> tuple[Array, Array]:
+    """Return the channels (i, j), i < j, of every pair, in the order of SciPy's `pdist`."""
+    first, second = np.triu_indices(n_channels, 1)
+    return first, second

@@ -1,0 +1,114 @@
+"""A distance together with checked parameters, ready to be applied to trials."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._parallel import map_blocks
+from .._trials import Array, Index, Trials
+from .definition import Distance, Undefined, pairs
+
+_BLOCK_NANOSECONDS = 2e7
+_THREAD_NANOSECONDS = 1e6
+
+
+@dataclass(frozen=True)
+class Metric:
+    """`given` holds the user's parameters under their Python names; `arguments` adds defaults."""
+
+    distance: Distance
+    given: dict[str, Any]
+    arguments: dict[str, Any]
+    seed: int | None = None
+
+    @property
+    def is_euclidean(self) -> bool:
+        return self.distance.name == "euclidean"
+
+    def check(self, trials: Trials, prepare: Callable[[Array], Array] = np.asarray) -> None:
+        """Refuse trials outside the distance's domain, as they will be after `prepare`."""
+        distance = self.distance
+        if trials.n_channels < 2:
+            raise ValueError(
+                f"{trials.name} has 1 channel, shaped {trials.shape}, and at least 2 are needed. "
+                "Each trial must be (n_channels, n_times)."
+            )
+        lengths = trials.lengths
+        if lengths.min() < distance.min_samples:
+            raise ValueError(
+                f"Distance {distance.name!r} needs at least {distance.min_samples} samples, but "
+                f"{trials.locate(int(lengths.argmin()))} has {lengths.min()}. Use longer trials, "
+                "or another distance."
+            )
+        if distance.preflight is not None:
+            for length in np.unique(lengths):
+                try:
+                    distance.preflight(trials.n_channels, int(length), **self.arguments)
+                except ValueError as error:
+                    raise ValueError(f"Distance {distance.name!r}: {error}") from None
+        for domain in distance.domain:
+            for batch, block in trials.blocks():
+                for trial, channel in np.argwhere(domain.violated(prepare(block)))[:1]:
+                    raise ValueError(
+                        f"Distance {distance.name!r} needs {domain.needs}, but "
+                        f"{trials.locate(batch[trial], channel)} {domain.fault}. {domain.cure}"
+                    )
+
+    def square(self, block: Array) -> Array:
+        """Return the (n_trials, n_channels, n_channels) distances of a block."""
+        distance = self.distance
+        seed = {"seed": self.seed} if distance.seeded else {}
+        with np.errstate(all="ignore"):
+            condensed = distance.function(block, **self.arguments, **seed)
+        first, second = pairs(block.shape[1])
+        if not np.isfinite(condensed).all():
+            trial, pair = np.argwhere(~np.isfinite(condensed))[0]
+            cause = f"the result is {condensed[trial, pair]}"
+            if distance.undefined_when:
+                cause += f". This happens when {distance.undefined_when}"
+            raise Undefined(cause, trial, first[pair], second[pair])
+        square = np.zeros((len(block), block.shape[1], block.shape[1]))
+        square[:, first, second] = square[:, second, first] = condensed
+        return square
+
+    def map(
+        self,
+        function: Callable[[Array], Any],
+        trials: Trials,
+        collect: Callable[[Index, Any], object],
+        n_jobs: int | None,
+    ) -> None:
+        """Run `function`, which calls `square`, on every block, and pass the results to `collect`.
+
+        Blocks are sized by the distance's cost. `Undefined` becomes an error that names the trial.
+        """
+        n_trials, n_channels, n_times = trials.shape
+        trial_cost = max(1.0, self.distance.cost(n_times) * n_channels * (n_channels - 1) / 2)
+
+        def guarded(block: Array) -> Any:
+            try:
+                return function(block)
+            except Undefined as undefined:
+                return undefined
+
+        def collect_defined(batch: Index, result: Any) -> None:
+            if isinstance(result, Undefined):
+                cause, trial, *channels = result.args
+                raise ValueError(
+                    f"Distance {self.distance.name!r} is undefined for "
+                    f"{trials.locate(batch[trial], *channels)}: {cause}. Change the data or the "
+                    "parameters, or choose another distance."
+                )
+            collect(batch, result)
+
+        map_blocks(
+            guarded,
+            trials.block,
+            trials.batches(most=max(1, int(_BLOCK_NANOSECONDS / trial_cost))),
+            collect_defined,
+            n_jobs,
+            title=self.distance.name,
+            in_caller=not self.distance.thread_safe or n_trials * trial_cost < _THREAD_NANOSECONDS,
+        )
