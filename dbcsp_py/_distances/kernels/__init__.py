@@ -1,0 +1,1 @@
+"""Compiled code. These modules import numba, so each is loaded only when its distance runs."""
