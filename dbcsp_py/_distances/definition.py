@@ -1,6 +1,8 @@
 """What a family module says about each of its distances."""
 
+import reprlib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -43,6 +45,27 @@ def number(low: float | None = None, high: float | None = None, exclusive: bool 
 
 def choice(*options: str) -> Check:
     return partial(_arguments.choice, options=options)
+
+
+def square_matrix(name: str, value: Any) -> Array:
+    """Accept a square matrix of finite numbers, and return a copy."""
+    with suppress(TypeError, ValueError):
+        matrix = np.atleast_2d(value).astype(float, casting="same_kind")
+        if matrix.shape == (len(matrix), len(matrix)) and np.isfinite(matrix).all():
+            return matrix
+    raise ValueError(
+        f"{name} must be a square matrix of finite numbers; got {reprlib.repr(value)}."
+    )
+
+
+def per_channel(name: str, values: list[Any], n_channels: int) -> list[Any]:
+    """Accept one entry for each channel, or a single one, which is repeated."""
+    if len(values) not in (1, n_channels):
+        raise ValueError(
+            f"{name} needs one entry for each of the {n_channels} channels, or one for all; "
+            f"got {len(values)}."
+        )
+    return values * (n_channels // len(values))
 
 
 @dataclass(frozen=True)
@@ -96,6 +119,9 @@ class Distance:
         Whether `function` also takes `seed`, an integer or None.
     thread_safe
         Whether several blocks may be computed at once.
+    ignored
+        Parameters that R's function accepts, but that never reach the computation there. They are
+        dropped with a warning.
     """
 
     name: str
@@ -110,6 +136,7 @@ class Distance:
     aliases: tuple[str, ...] = ()
     seeded: bool = False
     thread_safe: bool = True
+    ignored: tuple[str, ...] = ()
 
 
 class Undefined(Exception):

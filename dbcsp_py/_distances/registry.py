@@ -5,7 +5,7 @@ from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .._messages import suggest
+from .._messages import suggest, warn
 from . import custom
 from .definition import REQUIRED, Distance, Parameter
 from .metric import Metric
@@ -16,7 +16,16 @@ if TYPE_CHECKING:
 # Each module lists its distances in DISTANCES, and imports heavy libraries only when they run.
 FAMILIES = {
     "lock-step": "lockstep",
+    "abundance": "abundance",
     "elastic": "elastic",
+    "squared alignment": "alignment",
+    "correlation": "correlation",
+    "autoregressive": "autoregressive",
+    "spectral": "spectral",
+    "phase": "phase",
+    "symbolic": "symbolic",
+    "compression": "compression",
+    "forecast": "forecast",
 }
 
 DistanceLike = str | Callable[..., float]
@@ -80,6 +89,9 @@ def resolve(
                 f"got {parameters!r}."
             )
         for spelling, value in (parameters or {}).items():
+            if _bare(str(spelling)) in map(_bare, found.ignored):
+                warn(f"Distance {found.name!r} ignores {spelling!r}, as R does. Leave it out.")
+                continue
             name = _parameter_name(found, str(spelling), other_names)
             if name in given:
                 raise ValueError(f"Distance {found.name!r} got {name!r} twice; give it once.")

@@ -1,0 +1,40 @@
+"""Synchrony of phase between channels."""
+
+import numpy as np
+
+from .._trials import Array
+from .condense import upper
+from .definition import VARYING, Distance
+
+
+def phase_locking(block: Array) -> Array:
+    """Return the (n_trials, n_channels, n_channels) phase-locking values, from 0 to 1.
+
+    The value is |mean over time of exp(i (phase_x - phase_y))| (Lachaux et al. 1999). The phase is
+    that of the analytic signal of the channel as it stands, and 0 where that signal is 0.
+    """
+    n_channels, n_times = block.shape[1:]
+    spectra = np.fft.rfft(block)
+    spectra[..., 1 : (n_times + 1) // 2] *= 2
+    analytic = np.fft.ifft(spectra, n_times)
+    sizes = np.abs(analytic)
+    phasors = np.divide(analytic, sizes, out=np.ones_like(analytic), where=sizes != 0)
+    values = np.abs(phasors @ phasors.conj().mT) / n_times
+    values = np.minimum((values + values.mT) / 2, 1)
+    values[:, np.arange(n_channels), np.arange(n_channels)] = 1
+    return values
+
+
+def plv(block: Array) -> Array:
+    return 1 - upper(phase_locking(block))
+
+
+DISTANCES = (
+    Distance(
+        "plv",
+        "One minus the phase-locking value; meant for band-passed signals.",
+        plv,
+        domain=(VARYING,),
+        min_samples=3,
+    ),
+)
