@@ -9,20 +9,21 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 __version__ = "0.1.0"
 
 if _TYPE_CHECKING:
-    from ._distances import list_distances, pairwise_distances, register_distance
-    from ._messages import DBCSPWarning
+    from ._classic import *  # noqa: F403
+    from ._datasets import *  # noqa: F403
+    from ._distances import list_distances as list_distances
+    from ._distances import pairwise_distances as pairwise_distances
+    from ._distances import register_distance as register_distance
+    from ._messages import DBCSPWarning as DBCSPWarning
 
 _HOMES = {
+    "_classic": ("DBCSP", "boxplot", "plot", "predict", "selectQ", "select_q", "summary", "train"),
+    "_datasets": ("load_ar_data", "load_basic_motions"),
     "_distances": ("list_distances", "pairwise_distances", "register_distance"),
     "_messages": ("DBCSPWarning",),
 }
 
-__all__ = [
-    "DBCSPWarning",
-    "list_distances",
-    "pairwise_distances",
-    "register_distance",
-]
+__all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
 def __getattr__(name: str) -> object:

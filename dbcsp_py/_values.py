@@ -34,11 +34,13 @@ def refuse_trial(trials: Trials, index: int) -> NoReturn:
             channel, sample = np.argwhere(found)[0]
             place = trials.locate(index, channel)
             raise ValueError(f"Found {what} in {place}, at sample {sample + 1}. {cure}")
+    if trial.any() and (trial != trial[:, :1]).any():
+        raise ValueError(
+            f"The values in {trials.locate(index)} are too large or too small to be squared. "
+            "Change their unit, or pass normalize=True."
+        )
     kind = "constant in every channel" if trial.any() else "all zero"
-    raise ValueError(
-        f"Found no signal in {trials.locate(index)}: it is {kind}, so it cannot be scaled. "
-        "Remove the trial."
-    )
+    raise ValueError(f"Found no signal in {trials.locate(index)}: it is {kind}. Remove the trial.")
 
 
 def fill_gaps(trials: Trials) -> Trials:

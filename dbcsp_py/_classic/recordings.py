@@ -1,0 +1,72 @@
+"""The trials that a `DBCSP` keeps, and their matrices once they are computed."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._core.matrices import Matrices
+from .._trials import Array, Trials, as_trials, check_channel_names, read_only
+from .._values import fill_gaps
+from .labels import as_text
+
+# A class up to this size is copied. A larger one, perhaps memory-mapped, is only referred to.
+_COPY_BYTES = 16 << 20
+
+
+@dataclass
+class Recordings:
+    """Shared by an object and its trained copies.
+
+    `trials` is None for an object that was saved without them. `lengths` has the shortest and the
+    longest trial of each class.
+    """
+
+    trials: tuple[Trials, Trials] | None
+    sizes: tuple[int, int]
+    n_channels: int
+    lengths: tuple[tuple[int, int], ...]
+    channel_names: tuple[str, ...] | None = None
+    matrices: Matrices | None = None
+
+    @classmethod
+    def of(cls, X1: Any, X2: Any, labels: tuple[Any, Any]) -> "Recordings":
+        """Check the structure of two classes, and fill their gaps."""
+        first, second = (
+            as_trials(X1, "X1", as_text(labels[0])),
+            as_trials(X2, "X2", as_text(labels[1])),
+        )
+        if first.n_channels != second.n_channels:
+            raise ValueError(
+                f"X1 has {first.n_channels} channels, shaped {first.shape}, but X2 has "
+                f"{second.n_channels}, shaped {second.shape}. Both must be "
+                "(n_trials, n_channels, n_times), with the same channels."
+            )
+        check_channel_names(second, first.channel_names)
+        return cls(
+            (_kept(fill_gaps(first)), _kept(fill_gaps(second))),
+            (len(first), len(second)),
+            first.n_channels,
+            tuple((int(part.lengths.min()), int(part.lengths.max())) for part in (first, second)),
+            first.channel_names,
+        )
+
+    def require_trials(self, action: str) -> tuple[Trials, Trials]:
+        if self.trials is None:
+            raise ValueError(
+                f"This object was saved without its trials, so it cannot {action}. Build it again "
+                "from the data, or save it with its trials."
+            )
+        return self.trials
+
+
+def _kept(trials: Trials) -> Trials:
+    small = 8 * trials.n_channels * trials.lengths.sum() <= _COPY_BYTES
+
+    def keep(array: Array) -> Array:
+        return read_only(np.array(array) if small else array)
+
+    data = trials.data
+    return replace(
+        trials, data=keep(data) if isinstance(data, np.ndarray) else list(map(keep, data))
+    )

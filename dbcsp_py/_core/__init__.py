@@ -1,0 +1,4 @@
+"""The mathematics, as plain functions on arrays.
+
+trials -> `matrices`: one a trial -> `sums`: class means -> `filters` -> `features`
+"""

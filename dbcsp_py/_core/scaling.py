@@ -1,0 +1,80 @@
+"""What is done to each trial before anything is measured on it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._trials import Array, Index, Trials
+from .._values import energies, refuse_trial
+
+TRACE = 10.0
+
+# Sums of squares in this range have lost nothing to underflow, and can be added and multiplied.
+_SAFE = 1e-140, 1e140
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """`center` removes each channel's mean; `normalize` scales a trial to trace(X Xᵀ) = `TRACE`."""
+
+    normalize: bool = True
+    center: bool = False
+
+    def apply(self, block: Array) -> Array:
+        """Return the trials as a distance sees them."""
+        block, energy = self.measure(block)
+        if not self.normalize:
+            return block
+        return block / np.sqrt(energy)[:, np.newaxis, np.newaxis] * np.sqrt(TRACE)
+
+    def measure(self, block: Array) -> tuple[Array, Array]:
+        """Return the centred block and each trial's sum of squares, NaN if a trial is unusable."""
+        block = self._centered(block)
+        energy = energies(block)
+        if _is_safe(energy).all():
+            return block, energy
+        if self.normalize:
+            exponents = np.frexp(np.abs(block).max(axis=(1, 2), keepdims=True))[1]
+            block = np.ldexp(block, -exponents)
+            energy = energies(block)
+        return block, np.where(_is_safe(energy), energy, np.nan)
+
+    def gain(self, energy: Array, n_times: int) -> Array:
+        """Return the factor that turns each trial's sums of squares into its variances."""
+        return TRACE / energy if self.normalize else np.where(energy > 0, 1 / n_times, np.nan)
+
+    def grams(self, block: Array) -> Array:
+        """Return X Xᵀ times `gain` for each trial, NaN if it is unusable."""
+        with np.errstate(all="ignore"):
+            centered = self._centered(block)
+            grams = centered @ centered.transpose(0, 2, 1)
+            energy = np.trace(grams, axis1=1, axis2=2)
+            if not _is_safe(energy).all():
+                centered, energy = self.measure(block)
+                grams = centered @ centered.transpose(0, 2, 1)
+            grams *= self.gain(energy, block.shape[2])[:, np.newaxis, np.newaxis]
+        return grams
+
+    def check(self, trials: Trials) -> None:
+        """Refuse the first trial that is unusable: not finite, or without any signal."""
+        for batch, block in trials.blocks():
+            refuse_unusable(trials, batch, self.measure(block)[1])
+
+    def _centered(self, block: Array) -> Array:
+        if not self.center:
+            return block
+        with np.errstate(all="ignore"):
+            shifted = block - block[:, :, :1]  # This leaves a constant channel exactly zero.
+            shifted -= shifted.mean(axis=2, keepdims=True)
+        return shifted
+
+
+def refuse_unusable(trials: Trials, batch: Index, results: Array) -> None:
+    """Raise the error for the first trial of `batch` whose one number in `results` is NaN."""
+    unusable = np.isnan(results)
+    if unusable.any():
+        refuse_trial(trials, int(batch[unusable.argmax()]))
+
+
+def _is_safe(energy: Array) -> Array:
+    return (energy > _SAFE[0]) & (energy < _SAFE[1])

@@ -1,0 +1,68 @@
+"""Running sums of the trials' matrices, class by class: all that fitting filters needs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._trials import Array, Index
+from .definite import repair, shrink
+from .matrices import Matrices, allocate
+from .scaling import TRACE
+
+
+@dataclass
+class ClassSums:
+    """For each class: its trials, and the sums of their X Xᵀ, their B and their ‖B‖²."""
+
+    counts: Array
+    gram: Array
+    inner: Array
+    squares: Array
+
+    @classmethod
+    def empty(cls, n_classes: int, n_channels: int) -> "ClassSums":
+        gram, inner = allocate(2, n_classes, n_channels)
+        return cls(np.zeros(n_classes), gram, inner, np.zeros(n_classes))
+
+    def add(self, matrices: Matrices, codes: Index) -> None:
+        """Add trials, whose classes `codes` gives by number. A negative code leaves a trial out."""
+        members = (codes == np.arange(len(self.counts))[:, np.newaxis]).astype(np.float64)
+        inner = matrices.inner.reshape(len(codes), -1)
+        total = (members @ inner).reshape(self.inner.shape)
+        self.counts += members.sum(axis=1)
+        self.inner += total
+        self.squares += members @ np.vecdot(inner, inner)
+        if matrices.gram is not matrices.inner:
+            total = (members @ matrices.gram.reshape(len(codes), -1)).reshape(total.shape)
+        self.gram += total
+
+    def mean_gram(self, classes: Sequence[int]) -> Array:
+        """Return the mean X Xᵀ over the trials of these classes."""
+        return self.gram[list(classes)].sum(axis=0) / self.counts[list(classes)].sum()
+
+    def class_matrix(
+        self, classes: Sequence[int], shrinkage: float | str = 0.0, eig_tol: float = 1e-6
+    ) -> tuple[Array, float]:
+        """Return the mean B over these classes, repaired and shrunk, and the shrinkage applied.
+
+        `eig_tol` is meant for normalized trials, and follows the size of any others.
+        """
+        chosen = list(classes)
+        count = self.counts[chosen].sum()
+        mean = self.inner[chosen].sum(axis=0) / count
+        if isinstance(shrinkage, str):
+            shrinkage = _ledoit_wolf(mean, self.squares[chosen].sum() / count, count)
+        size = np.trace(self.mean_gram(chosen)) / TRACE
+        return shrink(repair(mean, eig_tol * size)[0], shrinkage), shrinkage
+
+
+def _ledoit_wolf(mean: Array, mean_square: float, count: float) -> float:
+    """Return Ledoit and Wolf's (2004) shrinkage, with trials as the independent observations.
+
+    It is the sampling variance of the mean over its squared distance from the target. Samples in
+    time would not do: they are correlated, and a distance's B is no sum over them.
+    """
+    variance = (mean_square - np.sum(mean**2)) / max(count - 1, 1)
+    distance = np.sum((mean - shrink(mean, 1.0)) ** 2)
+    return float(np.clip(variance / distance, 0, 1)) if distance > 0 else 0.0
