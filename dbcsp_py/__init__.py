@@ -14,12 +14,14 @@ if _TYPE_CHECKING:
     from ._distances import list_distances as list_distances
     from ._distances import pairwise_distances as pairwise_distances
     from ._distances import register_distance as register_distance
+    from ._estimators import *  # noqa: F403
     from ._messages import DBCSPWarning as DBCSPWarning
 
 _HOMES = {
     "_classic": ("DBCSP", "boxplot", "plot", "predict", "selectQ", "select_q", "summary", "train"),
     "_datasets": ("load_ar_data", "load_basic_motions"),
     "_distances": ("list_distances", "pairwise_distances", "register_distance"),
+    "_estimators": ("DBCSPClassifier", "DBCSPClassifierCV", "DistanceCSP", "precompute_distances"),
     "_messages": ("DBCSPWarning",),
 }
 

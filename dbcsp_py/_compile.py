@@ -7,7 +7,7 @@ from numba import njit
 
 
 def compiled(function: Callable[..., Any]) -> Any:
-    """Compile on first call, without the GIL, and keep the result on disk where that is possible."""
+    """Compile on first call, without the GIL, and keep the result on disk where possible."""
     try:
         return njit(nogil=True, error_model="numpy", cache=True)(function)
     except RuntimeError:  # No cache folder can be written.

@@ -208,7 +208,7 @@ def _numeric(values: Any, name: str) -> Array:
         return values
     try:
         if isinstance(values, np.ma.MaskedArray) and values.dtype.kind != "c":
-            return values.astype(np.float64).filled(np.nan)
+            return np.ma.filled(values.astype(np.float64), np.nan)
         array = np.asarray(values)
         if array.dtype == object and hasattr(values, "to_numpy"):
             array = values.to_numpy(dtype=np.float64, na_value=np.nan)

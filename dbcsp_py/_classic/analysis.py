@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core.definite import rank_tolerance, repair
 from .._core.features import variances
-from .._core.filters import Solution, both_ends, solve
+from .._core.filters import Solution, both_ends, check_q, largest_sensible, solve
 from .._core.matrices import Matrices
 from .._messages import warn
 from .._trials import Array, Index
@@ -52,25 +52,9 @@ class Fit(NamedTuple):
                 )
         if 2 * q > rank:
             warn(
-                f"{argument}={q} asks for {2 * q} filters, but {_room(rank, n_channels)} give only "
-                f"{rank}, so some repeat. {_advice(argument, rank)}"
+                f"{argument}={q} asks for {2 * q} filters, but there are only {rank}, so some "
+                f"repeat. {largest_sensible(argument, rank)}"
             )
-
-
-def check_q(argument: str, q: int, rank: int, n_channels: int) -> None:
-    """Refuse more pairs than there are filters."""
-    if q > rank:
-        raise ValueError(
-            f"{argument}={q} is too large for {_room(rank, n_channels)}. {_advice(argument, rank)}"
-        )
-
-
-def _room(rank: int, n_channels: int) -> str:
-    return f"{n_channels} channels" + (f" of rank {rank}" if rank < n_channels else "")
-
-
-def _advice(argument: str, rank: int) -> str:
-    return f"The largest sensible {argument} is {max(rank // 2, 1)}."
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The test sets that R draws for a seed. `codes` numbers each trial's class in sorted label order."""
+"""The test sets that R draws for a seed. `codes` numbers the classes in sorted order."""
 
 import math
 

@@ -46,7 +46,7 @@ def fit_lda(features: Array, codes: Index, levels: tuple[Any, ...]) -> tuple[LDA
     n, counts = len(codes), np.bincount(codes, minlength=2)
     means = np.array([1 - codes, codes]) @ features / counts[:, np.newaxis]
     residuals = features - means[codes]
-    spread = np.sqrt(np.vecdot(residuals, residuals, axis=0) / (n - 1))
+    spread = np.sqrt(np.vecdot(residuals.T, residuals.T) / (n - 1))
     if spread.min() < _TOLERANCE:
         raise ValueError(
             f"Feature {spread.argmin() + 1} is the same for all trials of a class, so LDA cannot "

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
 from .._arguments import flag, integer, integers, number
 from .._core.features import variances
+from .._core.filters import check_q
 from .._core.matrices import trial_matrices
 from .._distances import DistanceLike
 from .._messages import warn
@@ -17,14 +18,17 @@ from .._parallel.threads import check_n_jobs
 from .._trials import Array, as_trials, check_channel_names, check_channels
 from .._values import fill_gaps
 from . import figures, report
-from .analysis import Analysis, check_q
+from .analysis import Analysis
 from .display import record_html, record_text
 from .folds import fifth_of_each_class, left_after_training, stratified_folds
-from .lda import fit_lda
+from .lda import LDA, fit_lda
 from .prediction import classify
 from .recordings import Recordings
 from .results import Output, Prediction, Summary, first_pairs, projection_table
 from .settings import Settings, check_seed
+
+if TYPE_CHECKING:
+    from .._estimators import DBCSPClassifier
 
 DEFAULT_Q = (1, 2, 3, 5, 10, 15)
 
@@ -309,16 +313,12 @@ class DBCSP:
         -------
         Prediction
         """
-        if self.out.model is None or self.out.selected_q is None:
-            raise ValueError(
-                "This DBCSP is not trained yet. Call train() first, or build it with training=True."
-            )
+        model = self._classifier()
         trials, recordings = as_trials(X_test, "X_test"), self._recordings
-        fitted_shape = sum(recordings.sizes), recordings.n_channels, recordings.lengths[0][1]
-        check_channels(trials, fitted_shape, "DBCSP")
+        check_channels(trials, recordings.shape, "DBCSP")
         check_channel_names(trials, recordings.channel_names)
-        vectors = self.out.vectors[:, first_pairs(self.q, self.out.selected_q)]
-        return classify(fill_gaps(trials), vectors, self.out.model, true_targets)
+        vectors = self.out.vectors[:, first_pairs(self.q, len(model.scaling) // 2)]
+        return classify(fill_gaps(trials), vectors, model, true_targets)
 
     def plot(
         self,
@@ -423,6 +423,18 @@ class DBCSP:
         print(*lines, sep="\n")
         return Summary("\n".join(lines))
 
+    def to_estimator(self) -> "DBCSPClassifier":
+        """Return this trained object as a fitted scikit-learn classifier that predicts the same.
+
+        Nothing is refitted. Its parameters are such that a clone learns the same from the same
+        data.
+        """
+        from .conversion import as_estimator
+
+        return as_estimator(
+            self._settings, self._recordings, self.out, self._classifier(), self.n_jobs
+        )
+
     def __repr__(self) -> str:
         return record_text("DBCSP", report.overview(self._settings, self._recordings, self.out))
 
@@ -433,6 +445,13 @@ class DBCSP:
         trials = self._recordings.trials
         data = None if trials is None else trials[position].data
         return list(data) if isinstance(data, list) else data
+
+    def _classifier(self) -> LDA:
+        if self.out.model is None:
+            raise ValueError(
+                "This DBCSP is not trained yet. Call train() first, or build it with training=True."
+            )
+        return self.out.model
 
     def _introduction(self) -> str:
         return report.introduction(self._settings, self._recordings)

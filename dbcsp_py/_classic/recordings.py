@@ -51,6 +51,11 @@ class Recordings:
             first.channel_names,
         )
 
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """Trials, channels, and the samples of the longest trial."""
+        return sum(self.sizes), self.n_channels, max(longest for _, longest in self.lengths)
+
     def require_trials(self, action: str) -> tuple[Trials, Trials]:
         if self.trials is None:
             raise ValueError(

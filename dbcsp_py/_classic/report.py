@@ -35,8 +35,9 @@ def summary_lines(settings: Settings, recordings: Recordings, out: Output, fold:
 
 def overview(settings: Settings, recordings: Recordings, out: Output) -> dict[str, str]:
     """Return the rows of the object's repr."""
+    n_channels = recordings.n_channels
     rows = {
-        name: f"{label!r}, {size} trials of {recordings.n_channels} channels x {_span(lengths)} samples"
+        name: f"{label!r}, {size} trials of {n_channels} channels x {_span(lengths)} samples"
         for name, size, label, lengths in zip(
             ("X1", "X2"), recordings.sizes, settings.labels, recordings.lengths, strict=True
         )

@@ -11,12 +11,12 @@ from .scaling import Scaling, refuse_unusable
 _SILENCE = 1e-30
 
 OF_VARIANCE = ("log_variance", "normalized_log_variance", "variance")
-OF_SIGNALS = ("min", "max", "iqr")
+OF_SIGNALS = ("log_line_length", "min", "max", "iqr")
 FEATURES = OF_VARIANCE + OF_SIGNALS
 
 
 def variances(grams: Array, vectors: Array) -> Array:
-    """Return wᵀ X Xᵀ w, shaped (n_trials, n_filters), for the filters in the columns of `vectors`."""
+    """Return wᵀ X Xᵀ w, shaped (n_trials, n_filters), for filters in columns."""
     n_trials, n_channels, _ = grams.shape
     spread = (grams.reshape(-1, n_channels) @ vectors).reshape(n_trials, n_channels, -1)
     found = np.abs(np.einsum("nck,ck->nk", spread, vectors))
@@ -52,10 +52,8 @@ def measure(
     found = {name: np.empty((len(trials), len(filters))) for name in ("variance", *wanted)}
     for batch, signals, variance in filtered_blocks(trials, filters, scaling):
         found["variance"][batch] = variance
-        if "iqr" in wanted:
-            signals.sort(axis=2)
         for name in wanted:
-            found[name][batch] = _STATISTICS[name](signals)
+            found[name][batch] = _STATISTICS[name](signals, variance)
     return found
 
 
@@ -76,14 +74,24 @@ def assemble(measured: dict[str, Array], names: Sequence[str], groups: Index) ->
     return np.concatenate(columns, axis=1)
 
 
-def _quantile(ordered: Array, share: float) -> Array:
-    position = share * (ordered.shape[-1] - 1)
-    below, above = ordered[..., int(position)], ordered[..., int(np.ceil(position))]
-    return below + position % 1 * (above - below)
+def _log_line_length(signals: Array, variance: Array) -> Array:
+    """The mean absolute step from one sample to the next, which grows with size and with speed."""
+    steps = np.abs(np.diff(signals, axis=2)).sum(axis=2) / max(signals.shape[2] - 1, 1)
+    return np.log(np.maximum(steps, np.sqrt(_SILENCE * variance)))
 
 
-_STATISTICS: dict[str, Callable[[Array], Array]] = {
-    "min": lambda signals: signals.min(axis=2),
-    "max": lambda signals: signals.max(axis=2),
-    "iqr": lambda ordered: _quantile(ordered, 0.75) - _quantile(ordered, 0.25),
+def _interquartile_range(signals: Array, variance: Array) -> Array:
+    """Sorting once is several times faster than `numpy.quantile`, and gives the same."""
+    ordered = np.sort(signals, axis=2)
+    positions = np.array([0.25, 0.75]) * (signals.shape[2] - 1)
+    below, above = ordered[..., positions.astype(int)], ordered[..., np.ceil(positions).astype(int)]
+    quartiles = below + positions % 1 * (above - below)
+    return quartiles[..., 1] - quartiles[..., 0]
+
+
+_STATISTICS: dict[str, Callable[[Array, Array], Array]] = {
+    "log_line_length": _log_line_length,
+    "min": lambda signals, variance: signals.min(axis=2),
+    "max": lambda signals, variance: signals.max(axis=2),
+    "iqr": _interquartile_range,
 }

@@ -31,7 +31,9 @@ def solve(first: Array, second: Array, gram: Array, tolerance: float) -> Solutio
         first, second, gram = (basis.T @ matrix @ basis for matrix in (first, second, gram))
     first, first_singular = lift(first, gram, tolerance, always=False)
     second, second_singular = lift(second, gram, tolerance, always=True)
-    values, vectors = eigh(first, second, check_finite=False)
+    # From the upper triangle, LAPACK reduces the largest entries first. That keeps the smallest
+    # eigenvalues accurate when nearPD has spread them over 14 orders of magnitude.
+    values, vectors = eigh(first, second, lower=False, check_finite=False)
     if basis is not None:
         vectors = basis @ vectors
     return Solution(
@@ -55,7 +57,20 @@ def both_ends(n_filters: int, q: int) -> Index:
     return np.concatenate([np.arange(q), n_filters - 1 - np.arange(q)])
 
 
+def check_q(argument: str, q: int, rank: int, n_channels: int) -> None:
+    """Refuse more pairs than there are filters. `argument` is what the user called q."""
+    if q > rank:
+        room = f"{n_channels} channels" + (f" of rank {rank}" if rank < n_channels else "")
+        raise ValueError(
+            f"{argument}={q} is too large for {room}. {largest_sensible(argument, rank)}"
+        )
+
+
+def largest_sensible(argument: str, rank: int) -> str:
+    return f"The largest sensible {argument} is {max(rank // 2, 1)}."
+
+
 def patterns(vectors: Array, gram: Array) -> Array:
     """Return how each filtered signal shows in the channels: C w / (wᵀ C w) (Haufe et al. 2014)."""
     spread = gram @ vectors
-    return spread / np.vecdot(vectors, spread, axis=0)
+    return spread / np.vecdot(vectors.T, spread.T)

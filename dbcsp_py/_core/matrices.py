@@ -28,7 +28,7 @@ class Matrices(NamedTuple):
 
 @dataclass(frozen=True)
 class Recipe:
-    """How a trial becomes a matrix. With a `weight`, Euclidean distance is mixed in at that weight."""
+    """How a trial becomes a matrix. `weight` is the Euclidean distance's share in a mixture."""
 
     metric: Metric
     weight: float | None = None

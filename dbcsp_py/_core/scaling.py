@@ -22,9 +22,13 @@ class Scaling:
 
     def apply(self, block: Array) -> Array:
         """Return the trials as a distance sees them."""
-        block, energy = self.measure(block)
+        block, _ = self.measure(block)
         if not self.normalize:
             return block
+        # Summed in the order and precision of R with its own BLAS, so that the scaled values have
+        # R's last bit. Distances that compress digits or break ties depend on it.
+        by_channel = np.cumsum(block * block, axis=2)[:, :, -1]
+        energy = np.cumsum(by_channel, axis=1, dtype=np.longdouble)[:, -1].astype(np.float64)
         return block / np.sqrt(energy)[:, np.newaxis, np.newaxis] * np.sqrt(TRACE)
 
     def measure(self, block: Array) -> tuple[Array, Array]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._trials import Array, Index
+from .._trials import Array, Index, Trials
 from .definite import repair, shrink
-from .matrices import Matrices, allocate
+from .matrices import Matrices, Recipe, allocate, map_matrices
 from .scaling import TRACE
 
 
@@ -24,6 +24,15 @@ class ClassSums:
     def empty(cls, n_classes: int, n_channels: int) -> "ClassSums":
         gram, inner = allocate(2, n_classes, n_channels)
         return cls(np.zeros(n_classes), gram, inner, np.zeros(n_classes))
+
+    @classmethod
+    def of(cls, matrices: Matrices, codes: Index, n_classes: int) -> "ClassSums":
+        sums = cls.empty(n_classes, matrices.gram.shape[1])
+        sums.add(matrices, codes)
+        return sums
+
+    def __add__(self, other: "ClassSums") -> "ClassSums":
+        return ClassSums(**{name: part + getattr(other, name) for name, part in vars(self).items()})
 
     def add(self, matrices: Matrices, codes: Index) -> None:
         """Add trials, whose classes `codes` gives by number. A negative code leaves a trial out."""
@@ -43,8 +52,8 @@ class ClassSums:
 
     def class_matrix(
         self, classes: Sequence[int], shrinkage: float | str = 0.0, eig_tol: float = 1e-6
-    ) -> tuple[Array, float]:
-        """Return the mean B over these classes, repaired and shrunk, and the shrinkage applied.
+    ) -> Array:
+        """Return the mean B over these classes, repaired and then shrunk.
 
         `eig_tol` is meant for normalized trials, and follows the size of any others.
         """
@@ -54,7 +63,24 @@ class ClassSums:
         if isinstance(shrinkage, str):
             shrinkage = _ledoit_wolf(mean, self.squares[chosen].sum() / count, count)
         size = np.trace(self.mean_gram(chosen)) / TRACE
-        return shrink(repair(mean, eig_tol * size)[0], shrinkage), shrinkage
+        return shrink(repair(mean, eig_tol * size)[0], shrinkage)
+
+
+def class_sums(
+    trials: Trials,
+    codes: Index,
+    n_classes: int,
+    recipe: Recipe,
+    n_jobs: int | None,
+    distances: Array | None = None,
+) -> ClassSums:
+    """Check the trials and sum their matrices, holding only a few blocks of them at a time."""
+    sums = ClassSums.empty(n_classes, trials.n_channels)
+    recipe.check(trials)
+    map_matrices(
+        trials, recipe, lambda batch, found: sums.add(found, codes[batch]), n_jobs, distances
+    )
+    return sums
 
 
 def _ledoit_wolf(mean: Array, mean_square: float, count: float) -> float:

@@ -9,7 +9,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 
 def require_memory(n_bytes: float, what: str, cure: str) -> None:
-    """Raise a `MemoryError` that gives the size, if `n_bytes` is more than this process can have."""
+    """Raise a `MemoryError` that gives the size, if `n_bytes` is more than we can have."""
     if n_bytes > _ALWAYS_FITS and n_bytes > (limit := memory_limit()):
         raise MemoryError(
             f"{what} would need {n_bytes / 1e9:,.1f} GB, but this process can have "

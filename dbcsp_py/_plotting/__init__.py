@@ -1,1 +1,1 @@
-"""Figures from plain arrays. These modules import Matplotlib, so they load only when one is drawn."""
+"""Figures from plain arrays. These modules import Matplotlib, so they load on first use."""

@@ -91,7 +91,8 @@ def _warp_counting_moves(cell: Cell, pattern: str) -> State:
 
     That walk is not the warping path. It goes up, diagonally or left where the pattern's first,
     second or third step won, runs straight along the second row or column, and ends on the first.
-    Where parallelDist has no move (a later step won, or the walk leaves the band), ours is diagonal.
+    Where parallelDist has no move (a later step won, or the walk leaves the band), ours is
+    diagonal.
     """
     up, diagonal, left = cell.count(1, 0), cell.count(1, 1), cell.count(0, 1)
     steps = STEP_PATTERNS[pattern]

@@ -27,8 +27,8 @@ def fill_strip(
 ) -> Any:
     """Advance `edge` by one strip, under the recurrence called `name`.
 
-    `span` is (top, window, start, inner_start, inner_stop, stop). The strip has the rows from `top`,
-    which may be negative, and the columns from `start` to `stop`. Between `inner_start` and
+    `span` is (top, window, start, inner_start, inner_stop, stop). The strip has the rows from
+    `top`, which may be negative, and the columns from `start` to `stop`. Between `inner_start` and
     `inner_stop` all of its cells are ordinary ones inside the band, and are not checked.
     """
 
@@ -51,7 +51,7 @@ def fill_strip(
 
 
 class _Strip:
-    """Writes the instructions for one strip. Rows count from the strip's top; earlier ones are < 0."""
+    """Writes the instructions for one strip. Rows count from its top; earlier ones are < 0."""
 
     def __init__(
         self,

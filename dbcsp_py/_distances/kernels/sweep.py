@@ -1,4 +1,4 @@
-"""The skeleton of every elastic distance: channel pairs go into the lanes, and strips fill the band."""
+"""The skeleton of every elastic distance: pairs go into the lanes, and strips fill the band."""
 
 import zlib
 from functools import cache
@@ -116,7 +116,7 @@ def _kernel(name: str) -> Any:
                 inner_start = min(inner_start, end)
                 inner_end = max(inner_start, min(end, top + window + 1))
                 span = top, window, start, inner_start, inner_end, end
-                fill_strip(name, x, y, edge, span, parameter)
+                fill_strip(name, x, y, edge, span, parameter)  # type: ignore[call-arg]
             for part in range(parts):
                 for lane in range(filled):
                     last[part, group + lane] = edge[-1, -1, part, lane]

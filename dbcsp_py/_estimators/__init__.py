@@ -1,0 +1,8 @@
+"""scikit-learn transformers and classifiers."""
+
+from .classifier import DBCSPClassifier
+from .precomputed import precompute_distances
+from .search import DBCSPClassifierCV
+from .transformer import DistanceCSP
+
+__all__ = ["DBCSPClassifier", "DBCSPClassifierCV", "DistanceCSP", "precompute_distances"]

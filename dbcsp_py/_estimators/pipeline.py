@@ -1,0 +1,80 @@
+"""What every classifier made of a transformer and a final classifier has in common."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.special import softmax
+from sklearn.base import ClassifierMixin
+from sklearn.utils.metaestimators import available_if
+
+from .._trials import Array
+from .base import TrialsEstimator
+from .lda import is_lda, linear_evidence
+
+
+def _final_has(method: str) -> Callable[[Any], bool]:
+    def check(self: Any) -> bool:
+        final = getattr(self, "classifier_", self.classifier)
+        return final is None or hasattr(final, method)
+
+    return check
+
+
+class _OfTransformer:
+    """An attribute that the classifier shows on behalf of its transformer."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, model: Any, owner: type) -> Any:
+        if model is None:
+            return self
+        model._require_fit()
+        return getattr(model.csp_, self.name)
+
+
+class FeatureClassifier(ClassifierMixin, TrialsEstimator):
+    """A subclass has the parameter `classifier`, and its `fit` sets `csp_` and `classifier_`."""
+
+    classifier: Any
+    csp_: Any
+    classifier_: Any
+
+    filters_, patterns_ = _OfTransformer(), _OfTransformer()
+    eigenvalues_, rank_ = _OfTransformer(), _OfTransformer()
+
+    def predict(self, X: Any) -> Array:
+        """Return the class of each trial, as a label from `classes_`."""
+        features = self._features(X)
+        if is_lda(self.classifier_):
+            return self.classes_[linear_evidence(self.classifier_, features).argmax(axis=1)]
+        return np.asarray(self.classifier_.predict(features))
+
+    @available_if(_final_has("predict_proba"))
+    def predict_proba(self, X: Any) -> Array:
+        """Return (n_trials, n_classes) probabilities, in the order of `classes_`."""
+        features = self._features(X)
+        if is_lda(self.classifier_):
+            return softmax(linear_evidence(self.classifier_, features), axis=1)
+        return self.classifier_.predict_proba(features)
+
+    @available_if(_final_has("decision_function"))
+    def decision_function(self, X: Any) -> Array:
+        """Return the final classifier's scores: (n_trials,) for two classes, else one a class."""
+        features = self._features(X)
+        return self.classifier_.decision_function(features)
+
+    def plot_eigenvalues(self, ax: Any = None) -> Any:
+        """Draw the eigenvalues. See `DistanceCSP.plot_eigenvalues`."""
+        self._require_fit()
+        return self.csp_.plot_eigenvalues(ax)
+
+    def plot_patterns(self, info: Any = None, components: Any = None, ax: Any = None) -> Any:
+        """Draw the patterns. See `DistanceCSP.plot_patterns`."""
+        self._require_fit()
+        return self.csp_.plot_patterns(info, components, ax)
+
+    def _features(self, X: Any) -> Array:
+        trials = self._new_input(X)
+        return self.csp_._features(trials)

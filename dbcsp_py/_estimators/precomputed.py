@@ -1,0 +1,131 @@
+"""Trials that carry their distances with them, through any splitter and to any worker."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._core.matrices import Recipe, trial_distances
+from .._distances import DistanceLike
+from .._messages import warn
+from .._trials import Array, Trials, as_trials
+from .parameters import make_recipe
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PrecomputedTrials:
+    """A sequence of trials. Any selection from it keeps the distances of the selected trials."""
+
+    _trials: Trials
+    _distances: tuple[tuple[Recipe, Array], ...]
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self._trials.shape
+
+    def __len__(self) -> int:
+        return len(self._trials)
+
+    def __iter__(self) -> Iterator[Array]:
+        return iter(self._trials.data)
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, tuple):
+            if len(key) != 2 or key[1] is not ...:
+                raise IndexError(
+                    "Only whole trials can be selected. Cut channels and samples before "
+                    "precompute_distances."
+                )
+            key = key[0]
+        chosen = np.arange(len(self))[key]
+        if chosen.ndim == 0:
+            return self._trials.data[chosen]
+        known = tuple((recipe, distances[chosen]) for recipe, distances in self._distances)
+        return PrecomputedTrials(self._trials.take(chosen), known)
+
+    def __repr__(self) -> str:
+        names = ", ".join(recipe.metric.distance.name for recipe, _ in self._distances)
+        return f"<trials shaped {self.shape}, with their distances: {names}>"
+
+
+def precompute_distances(
+    X: Any,
+    distance: DistanceLike,
+    distance_params: Mapping[str, Any] | None = None,
+    *,
+    normalize: bool = True,
+    center: bool = False,
+    random_state: int | None = None,
+    n_jobs: int | None = None,
+) -> PrecomputedTrials:
+    """Compute a costly distance once, for use in `cross_val_score` or `GridSearchCV`.
+
+    Pass the result in place of `X`, to an estimator with the same settings. It takes each trial's
+    distances from there, in every fold and for any ``q``, ``shrinkage`` or ``mixture_weight``.
+    Nothing leaks, since a trial's distances depend on no label and no other trial. Steps that
+    change the signals must come before this call. Call it again on its result to add another
+    distance.
+
+    Parameters
+    ----------
+    X : array-like
+        The trials, which must not be changed afterwards.
+    distance, distance_params, normalize, center, random_state, n_jobs
+        As in `DistanceCSP`.
+
+    Returns
+    -------
+    sequence of trials
+
+    Examples
+    --------
+    >>> from sklearn.model_selection import cross_val_score
+    >>> from dbcsp_py import DBCSPClassifier, load_basic_motions
+    >>> motions = load_basic_motions()
+    >>> X = precompute_distances([*motions["running"], *motions["walking"]], "dtw")
+    >>> scores = cross_val_score(DBCSPClassifier(distance="dtw"), X, [0] * 20 + [1] * 20)
+    >>> scores.shape
+    (5,)
+    """
+    recipe = make_recipe(
+        distance, distance_params, normalize=normalize, center=center, random_state=random_state
+    )
+    trials, earlier = unwrap(X), X._distances if isinstance(X, PrecomputedTrials) else ()
+    return PrecomputedTrials(trials, (*earlier, (recipe, trial_distances(trials, recipe, n_jobs))))
+
+
+def unwrap(X: Any) -> Trials:
+    """Pass any form of trials through the gate."""
+    return X._trials if isinstance(X, PrecomputedTrials) else as_trials(X)
+
+
+def known_distances(X: Any, recipe: Recipe) -> Array | None:
+    """Return the distances that `X` carries for this recipe, if it does."""
+    if not isinstance(X, PrecomputedTrials) or recipe.metric.is_euclidean:
+        return None
+    for stored, distances in X._distances:
+        if _same_distances(stored, recipe):
+            return distances
+    warn(
+        f"X carries no {recipe.metric.distance.name!r} distances for these settings, so they are "
+        "computed now. Give precompute_distances the estimator's distance, distance_params, "
+        "normalize and center."
+    )
+    return None
+
+
+def _same_distances(first: Recipe, second: Recipe) -> bool:
+    one, other = first.metric, second.metric
+    # A user's function is wrapped anew each time, so compare what is inside.
+    functions = [getattr(m.distance.function, "function", None) for m in (one, other)]
+    return (
+        first.scaling == second.scaling
+        and one.distance.name == other.distance.name
+        and functions[0] == functions[1]
+        and (one.seed == other.seed or not one.distance.seeded)
+        and one.arguments.keys() == other.arguments.keys()
+        and all(
+            np.array_equal(value, other.arguments[name]) for name, value in one.arguments.items()
+        )
+    )
