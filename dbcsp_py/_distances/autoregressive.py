@@ -33,7 +33,9 @@ def _yule_walker(block: Array, permissive: bool, highest: int | None = None) -> 
     """Fit each channel, with the order that has the least AIC."""
     n_times = block.shape[2]
     highest = min(n_times - 1, highest or int(10 * np.log10(n_times)))
-    covariances = autocovariances(block, highest)
+    # No result depends on a channel's scale, so a power of 2 keeps its squares within range.
+    exponents = np.frexp(np.abs(block).max(axis=2, keepdims=True))[1]
+    covariances = autocovariances(np.ldexp(block, -exponents), highest)
     partials = partial_autocorrelations(covariances)
     variances = np.cumprod(np.concatenate([covariances[..., :1], 1 - partials**2], axis=2), axis=2)
     orders = np.argmin(n_times * np.log(variances) + 2 * np.arange(highest + 1), axis=2)

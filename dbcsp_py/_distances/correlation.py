@@ -11,13 +11,16 @@ from .condense import each_pair, scipy_distance, upper, weighted_euclidean
 from .definition import VARYING, Distance, Parameter, choice, integer, number, square_matrix
 from .lockstep import euclidean
 
+_ROUNDING = 1e-14
+
 
 def cor(block: Array, beta: float | None) -> Array:
     # This is sqrt(2 (1 - r)), without the cancellation in 1 - r between similar channels.
     chords = euclidean(unit_length(centred(block)))
     if beta is None:
         return chords
-    return (chords**2 / np.maximum(4 - chords**2, 0)) ** (beta / 2)
+    opposite = 4 - chords**2  # 2 (1 + r)
+    return (chords**2 / np.where(opposite > _ROUNDING, opposite, 0)) ** (beta / 2)
 
 
 def cort(block: Array, k: float, deltamethod: str) -> Array:

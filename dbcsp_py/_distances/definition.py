@@ -79,7 +79,7 @@ class Domain:
     needs: str
     fault: str
     cure: str
-    violated: Callable[[Array], Array]
+    violated: Callable[[Array], Any]
 
 
 NON_NEGATIVE = Domain(

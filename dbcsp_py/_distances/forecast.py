@@ -44,8 +44,10 @@ def pred(
                 for channel in zip(trial, logarithms, differences, dropped, strict=True)
             ]
         )
-        for channel in np.flatnonzero(~(np.ptp(forecasts, axis=1) > 0))[:1]:
-            raise Undefined("its forecasts have no spread, and so no density", index, channel)
+        spreads = centred(forecasts).std(axis=1)
+        for channel in np.flatnonzero(~(np.isfinite(spreads) & (spreads > 0)))[:1]:
+            fault = "have no spread" if spreads[channel] == 0 else "overflow"
+            raise Undefined(f"its forecasts {fault}, so they have no density", index, channel)
         distances.append(absolute_differences(*_densities(forecasts)))
     return np.array(distances)
 
@@ -119,15 +121,24 @@ def _bandwidth(sample: Array) -> float:
 
 
 def _densities(samples: Array) -> tuple[Array, Array, Array]:
-    """Return the ends of each row's grid, and its Gaussian kernel density on that grid."""
+    """Return the ends of each row's grid, and its Gaussian kernel density on that grid.
+
+    As in R 4.2, the grid ends 3 bandwidths beyond the sample, and the kernel is sampled a
+    thousandth too finely, which gives the density a thousandth too much mass.
+    """
     bandwidths = np.array([_bandwidth(sample) for sample in samples])
-    starts, stops = samples.min(axis=1) - 4 * bandwidths, samples.max(axis=1) + 4 * bandwidths
-    steps = ((stops - starts) / (_GRID - 1))[:, np.newaxis]
-    shares = np.array([_binned(*row) for row in zip(samples, starts, stops, strict=True)])
-    offsets = np.fft.fftfreq(_GRID, 1 / _GRID) * steps
-    kernels = np.exp(-0.5 * (offsets / bandwidths[:, np.newaxis]) ** 2)
-    densities = np.fft.irfft(np.fft.rfft(shares) * np.fft.rfft(kernels)).clip(0)
-    return starts, stops, densities / (densities.sum(axis=1, keepdims=True) * steps)
+    starts, stops = samples.min(axis=1) - 3 * bandwidths, samples.max(axis=1) + 3 * bandwidths
+    lags = np.fft.fftfreq(2 * _GRID, 1 / (2 * _GRID))
+    densities = np.empty((len(samples), _GRID))
+    for row, (sample, bandwidth) in enumerate(zip(samples, bandwidths, strict=True)):
+        low, high = starts[row] - 4 * bandwidth, stops[row] + 4 * bandwidth
+        offsets = lags * (high - low) / (_GRID - 0.5) / bandwidth
+        kernel = np.exp(-0.5 * offsets**2) / (np.sqrt(2 * np.pi) * bandwidth)
+        shares = _binned(sample, low, high)
+        smooth = np.fft.irfft(np.fft.rfft(shares, 2 * _GRID) * np.fft.rfft(kernel))[:_GRID]
+        grid = np.linspace(starts[row], stops[row], _GRID)
+        densities[row] = np.interp(grid, np.linspace(low, high, _GRID), smooth.clip(0))
+    return starts, stops, densities
 
 
 def _transformations(
@@ -154,7 +165,7 @@ def _check_pred(n_channels: int, n_times: int, h: int, B: int, **transformations
 DISTANCES = (
     Distance(
         "pred",
-        "Area between the densities of B bootstrap forecasts h steps ahead, from 0 to 2.",
+        "Area between the densities of B bootstrap forecasts h steps ahead, from 0 to about 2.",
         pred,
         (
             Parameter("h", integer(1)),
@@ -165,7 +176,6 @@ DISTANCES = (
         domain=(VARYING,),
         min_samples=3,
         preflight=_check_pred,
-        undefined_when="the forecasts overflow",
         cost=lambda n_times: 2e4 + 300.0 * n_times,
         seeded=True,
         ignored=("logarithms.y", "differences.y", "plot"),

@@ -184,7 +184,7 @@ DISTANCES = (
         "Manhattan distance between cumulated periodograms.",
         int_per,
         (Parameter("normalize", _arguments.flag, True),),
-        min_samples=2,
+        min_samples=3,
         undefined_when=f"normalize is set and {_STRAIGHT}",
         cost=lambda n_times: 2.0 * n_times,
     ),

@@ -70,7 +70,7 @@ def _pattern_shares(trial: Array) -> Array:
 
 def _monotone(block: Array) -> Array:
     falls = block[..., 1:] < block[..., :-1]
-    return falls.all(axis=2) | ~falls.any(axis=2)
+    return np.ptp(falls.view(np.int8), axis=2) == 0
 
 
 def tquest(block: Array, tau: float) -> Array:
@@ -128,7 +128,7 @@ DISTANCES = (
         ),
         min_samples=4,
         cost=lambda n_times: 1000.0 + 5.0 * n_times,
-        ignored=("m", "t"),
+        ignored=("m", "t", "divergence"),
     ),
     Distance(
         "tquest",

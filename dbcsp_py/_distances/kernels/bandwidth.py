@@ -19,6 +19,7 @@ _KERNEL_REACH = 4
 _QUARTIC_TERMS = 5
 _POINTS_A_BLOCK = 20
 _MOST_BLOCKS = 5
+_EMPTY = 1e-9  # Rounding puts less than this in the bin beside a point that lies on the grid.
 
 
 def regression_bandwidths(x: Array, rows: Array) -> Array:
@@ -104,15 +105,19 @@ def _curvature(bins: Array, counts: Array, sums: Array, bandwidth: float) -> flo
         if not margin <= bins[centre] < _GRID - margin:
             continue
         moments[:] = fit[:] = 0.0
+        support = 0
         for other in range(len(bins)):
             steps = bins[other] - bins[centre]
             if abs(steps) < len(kernel):
+                support += counts[other] > _EMPTY
                 weight, offset = kernel[abs(steps)], steps / (_GRID - 1)
                 for power in range(7):
                     moments[power] += weight * counts[other]
                     if power < 4:
                         fit[power] += weight * sums[other]
                     weight *= offset
+        if support < 4:
+            return np.nan
         for i in range(4):
             for j in range(4):
                 system[i, j] = moments[i + j]

@@ -25,11 +25,14 @@ def next_values(series: Array, points: Array, bandwidth: float) -> Array:
 def absolute_differences(starts: Array, stops: Array, densities: Array) -> Array:
     """Return the integral of |f - g| for each pair of densities, each on a grid of its own.
 
-    Both integrate to 1, so that is 2 less twice the integral of the lower, where the grids overlap.
+    That is the mass of both, less twice the integral of the lower one where the grids overlap.
     """
     count, size = densities.shape
     integrals = np.empty(count * (count - 1) // 2)
     rates = (size - 1) / (stops - starts)
+    masses = np.empty(count)
+    for i in range(count):
+        masses[i] = (densities[i].sum() - (densities[i, 0] + densities[i, -1]) / 2) / rates[i]
     pair = 0
     for i in range(count):
         for j in range(i + 1, count):
@@ -40,7 +43,7 @@ def absolute_differences(starts: Array, stops: Array, densities: Array) -> Array
                 point = start + (index + 0.5) * step
                 f = _between(densities[i], (point - starts[i]) * rates[i])
                 shared += step * min(f, _between(densities[j], (point - starts[j]) * rates[j]))
-            integrals[pair] = max(2 - 2 * shared, 0.0)
+            integrals[pair] = max(masses[i] + masses[j] - 2 * shared, 0.0)
             pair += 1
     return integrals
 
