@@ -1,0 +1,372 @@
+"""Partitioned CSP."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arguments import choice, integer, number
+from .._core.bank import Bank, Problem, solve_problems, two_class_problems
+from .._core.features import assemble, measure
+from .._core.filters import Solution
+from .._core.matrices import trial_matrices
+from .._core.selection import bhattacharyya
+from .._core.sums import ClassSums
+from .._core.temporal import band_passed, check_nyquist
+from .._distances import DistanceLike
+from .._estimators.parameters import naming
+from .._estimators.spatial import problem_names, warn_if_singular
+from .._estimators.transformer import Plan
+from .._parallel import single_threaded_blas
+from .._trials import Array, Trials
+from ._method import Method, MethodClassifier, Training, bank_of, features_of, rank_of, rows_of
+from ._sampling import sampling_rate
+
+
+class _Pick(NamedTuple):
+    """The best filter of one band, in one sub-space of one problem."""
+
+    separation: float
+    problem: int
+    band: int
+    solution: Solution
+    component: Bank
+
+
+class PCSP(Method):
+    """Partitioned CSP: CSP in many narrow bands, of which the most telling filters are kept.
+
+    Each filter of each band is rated by the Bhattacharyya distance between the classes'
+    log-variances. Every two-class problem keeps four: the best of the mu and of the beta bands,
+    among the top and among the bottom eigenvalues. The method is that of Sun, Bi and Chen (2016),
+    doi:10.7305/automatika.2016.07.1078. It needs no band-pass in front.
+
+    Parameters
+    ----------
+    sfreq : float, optional
+        The sampling rate in Hz. It may be left out only for MNE Epochs.
+    q : int, optional
+        Search only this many filters at each end of the eigenvalues. By default each half.
+    distance, distance_params
+        As in `DistanceCSP`, between the channels within each band.
+    low, high : float, default 5 and 33
+        The frequencies that the bands cover, in Hz.
+    bandwidth, step : float, default 6 and 1
+        The width of a band and the distance from one to the next, in Hz.
+    beta_from : float, default 15
+        A band with its centre below this counts as mu, and any other as beta.
+    order : int, default 5
+        The order of the Butterworth filters.
+    multi_class : {"both", "ovo", "ovr"}, default "both"
+        Whether each class is set against each other, against all the rest, or both.
+    idle : label, optional
+        With "both", set only this class against the rest. For left, right and an idle class, that
+        gives the paper's four problems.
+    mixture_weight, shrinkage, normalize, center, eig_tol, random_state, n_jobs
+        As in `DistanceCSP`, within each band.
+
+    Attributes
+    ----------
+    bands_ : numpy.ndarray
+        (n_bands, 2): the edges of all bands, in Hz.
+    sub_problems_ : list of str
+        The name of each two-class problem.
+    confidence_ : numpy.ndarray
+        (n_sub_problems, n_bands, n_channels): the Bhattacharyya distance of every filter, from the
+        largest eigenvalue to the smallest. Data of lower rank leaves zeros in the middle.
+    component_bands_ : numpy.ndarray
+        (n_components, 2): the band that each kept filter applies to.
+    problems_, spectra_ : list
+        The name and the eigenvalues of each problem in each band from which a filter was kept.
+    rank_ : int
+        The highest rank of the data in any band.
+    sfreq_ : float
+        The sampling rate.
+    filters_, patterns_, eigenvalues_, component_names_, classes_, n_features_in_
+        As in `DistanceCSP`.
+
+    Notes
+    -----
+    Choices where the paper is silent: the bands are 1 Hz apart and filtered forwards and backwards.
+    A feature is the log-variance of a trial that is normalised within its band, as it is for the
+    class matrices. The paper names the Mahalanobis distance once, but defines and argues for the
+    Bhattacharyya distance, which is used here. The ratings are made on the training trials, so
+    with many channels and few trials all of them are high: set `shrinkage` then.
+
+    Examples
+    --------
+    >>> from dbcsp_py.eeg import simulate_motor_imagery
+    >>> simulated = simulate_motor_imagery(random_state=0)
+    >>> pcsp = PCSP(sfreq=simulated.sfreq).fit(simulated.X, simulated.y)
+    >>> pcsp.transform(simulated.X).shape, pcsp.confidence_.shape
+    ((60, 4), (1, 23, 35))
+    >>> figure = pcsp.plot_confidence_map()
+    """
+
+    def __init__(
+        self,
+        sfreq: float | None = None,
+        q: int | None = None,
+        distance: DistanceLike = "euclidean",
+        distance_params: Mapping[str, Any] | None = None,
+        *,
+        low: float = 5.0,
+        high: float = 33.0,
+        bandwidth: float = 6.0,
+        step: float = 1.0,
+        beta_from: float = 15.0,
+        order: int = 5,
+        multi_class: str = "both",
+        idle: Any = None,
+        mixture_weight: float | None = None,
+        shrinkage: float | str | None = None,
+        normalize: bool = True,
+        center: bool = False,
+        eig_tol: float = 1e-6,
+        random_state: int | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.sfreq = sfreq
+        self.q = q
+        self.distance = distance
+        self.distance_params = distance_params
+        self.low = low
+        self.high = high
+        self.bandwidth = bandwidth
+        self.step = step
+        self.beta_from = beta_from
+        self.order = order
+        self.multi_class = multi_class
+        self.idle = idle
+        self.mixture_weight = mixture_weight
+        self.shrinkage = shrinkage
+        self.normalize = normalize
+        self.center = center
+        self.eig_tol = eig_tol
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def plot_confidence_map(self, ax: Any = None) -> Any:
+        """Draw `confidence_` for each two-class problem, and ring the filters that were kept.
+
+        Parameters
+        ----------
+        ax : sequence of Axes, optional
+            Where to draw: one for each of `sub_problems_`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from .._plotting.spectral import plot_confidence
+
+        self._require_fit()
+        positions = _positions(self._places, self.n_features_in_)
+        marks = np.column_stack([self.component_bands_.mean(axis=1), positions + 1])
+        kept = [marks[self._sub_problems == index] for index in range(len(self.confidence_))]
+        centres = self.bands_.mean(axis=1)
+        return plot_confidence(self.confidence_, centres, kept, self.sub_problems_, ax)
+
+    def _fit(self, training: Training) -> None:
+        n_channels = training.trials.n_channels
+        plan = training.plan(self, q=n_channels if self.q is None else self.q)
+        with naming(training.owner):
+            sfreq, order = sampling_rate(self.sfreq, training.X), integer("order", self.order, 1)
+            bands, problems = self._bands(sfreq), self._problems(training.classes)
+            is_beta = bands.mean(axis=1) >= number("beta_from", self.beta_from, 0)
+        training.require_two_a_class("for the Bhattacharyya distance")
+        training.warn_if_precomputed(plan, "band-passed channels")
+
+        confidence, rank = np.zeros((len(problems), len(bands), n_channels)), 0
+        best: dict[tuple[int, bool, bool], _Pick] = {}
+        for band, (low, high) in enumerate(bands):
+            trials = band_passed(training.trials, low, high, sfreq, order)
+            solutions, bank, ratings, band_rank = self._rate(training, trials, plan, problems)
+            confidence[bank.groups, band, _positions(bank.places, n_channels)] = ratings
+            rank = max(rank, band_rank)
+            for row in np.flatnonzero(np.abs(bank.places) <= plan.q):
+                problem = int(bank.groups[row])
+                space = problem, bool(is_beta[band]), bool(bank.places[row] < 0)
+                if space not in best or ratings[row] > best[space].separation:
+                    component = rows_of(bank, [row])
+                    best[space] = _Pick(ratings[row], problem, band, solutions[problem], component)
+
+        picks = [best[space] for space in sorted(best)]
+        warn_if_singular([pick.solution for pick in picks], training.name)
+        self.bands_, self.sub_problems_ = bands, problem_names(problems, training.classes)
+        self.confidence_, self.rank_, self.sfreq_, self._order = confidence, rank, sfreq, order
+        self._keep_picks(picks, plan)
+
+    def _bands(self, sfreq: float) -> Array:
+        low = number("low", self.low, 0, exclusive=True)
+        high = number("high", self.high, low, exclusive=True)
+        check_nyquist(high, sfreq)
+        width = number("bandwidth", self.bandwidth, 0, exclusive=True)
+        step = number("step", self.step, 0, exclusive=True)
+        n_bands = int(np.floor((high - low - width) / step + 1e-9)) + 1
+        if n_bands < 1:
+            raise ValueError(
+                f"No band of bandwidth={width:g} fits between low={low:g} and high={high:g}. "
+                "Lower bandwidth, or widen the range."
+            )
+        return low + step * np.arange(n_bands)[:, np.newaxis] + [0, width]
+
+    def _problems(self, classes: Array) -> list[Problem]:
+        multi_class = choice("multi_class", self.multi_class, ("both", "ovo", "ovr"))
+        labels = classes.tolist()
+        if self.idle is not None and (multi_class != "both" or self.idle not in labels):
+            raise ValueError(
+                f"idle must be None, or one of the classes {labels} together with "
+                f"multi_class='both'; got {self.idle!r} and {multi_class!r}."
+            )
+        if multi_class != "both" or len(labels) == 2:
+            return two_class_problems(len(labels), multi_class)
+        against_rest = two_class_problems(len(labels), "ovr")
+        if self.idle is not None:
+            against_rest = [against_rest[labels.index(self.idle)]]
+        return against_rest + two_class_problems(len(labels), "ovo")
+
+    def _rate(
+        self, training: Training, trials: Trials, plan: Plan, problems: list[Problem]
+    ) -> tuple[list[Solution], Bank, Array, int]:
+        """Return one band's solutions, all its filters, their ratings, and its rank."""
+        matrices, codes = trial_matrices([trials], plan.recipe, self.n_jobs), training.codes
+        with single_threaded_blas():
+            sums, tolerance = (
+                ClassSums.of(matrices, codes, len(training.classes)),
+                training.tolerance,
+            )
+            solutions = solve_problems(sums, problems, plan.shrinkage, plan.eig_tol, tolerance)
+            bank, ratings = bank_of(solutions, sums, problems, trials.n_channels), []
+            for group, (first, second) in enumerate(problems):
+                found = features_of(matrices, rows_of(bank, bank.groups == group), plan)
+                sides = found[np.isin(codes, first)], found[np.isin(codes, second)]
+                ratings.append(bhattacharyya(*sides))
+            return solutions, bank, np.concatenate(ratings), rank_of(sums, tolerance)
+
+    def _keep_picks(self, picks: list[_Pick], plan: Plan) -> None:
+        """Store the filters. Those of one problem in one band share a name and a spectrum."""
+        spectra = {(pick.problem, pick.band): pick.solution.values for pick in picks}
+        names = [
+            (f"{self.sub_problems_[problem]}_" if len(self.sub_problems_) > 1 else "")
+            + "{:g}-{:g}Hz".format(*self.bands_[band])
+            for problem, band in spectra
+        ]
+        parts = zip(*(vars(pick.component).values() for pick in picks), strict=True)
+        filters, patterns, eigenvalues, self._sub_problems, places = map(np.concatenate, parts)
+        groups = np.array([list(spectra).index((pick.problem, pick.band)) for pick in picks])
+        bank = Bank(filters, patterns, eigenvalues, groups, places)
+        self._keep_filters(bank, list(spectra.values()), names, plan.recipe.scaling, plan.features)
+        self.component_bands_ = self.bands_[[pick.band for pick in picks]]
+
+    def _new_input(self, X: Any) -> Trials:
+        trials = super()._new_input(X)
+        with naming(self):
+            sampling_rate(self.sfreq_, X)
+        return trials
+
+    def _features(self, trials: Trials) -> Array:
+        variance = np.empty((len(trials), len(self.filters_)))
+        for low, high in np.unique(self.component_bands_, axis=0):
+            rows = self.component_bands_[:, 0] == low
+            within = band_passed(trials, low, high, self.sfreq_, self._order)
+            variance[:, rows] = measure(within, self.filters_[rows], self._scaling, ())["variance"]
+        return assemble({"variance": variance}, self._feature_names, self._groups)
+
+
+class PCSPClassifier(MethodClassifier):
+    """`PCSP` and a classifier on all the features that it keeps.
+
+    Parameters
+    ----------
+    sfreq, q, distance, distance_params, low, high, bandwidth, step, beta_from, order
+        As in `PCSP`.
+    multi_class, idle
+        As in `PCSP`.
+    classifier : estimator, optional
+        Any scikit-learn classifier. The paper names none, so the default is the LDA of
+        `DBCSPClassifier`.
+    mixture_weight, shrinkage, normalize, center, eig_tol, random_state, n_jobs
+        As in `DistanceCSP`.
+
+    Attributes
+    ----------
+    csp_ : PCSP
+        The fitted transformer, with `confidence_` and `component_bands_`. Its `filters_`,
+        `patterns_`, `eigenvalues_` and `rank_` are attributes here too.
+    classifier_ : estimator
+        The fitted classifier.
+    classes_ : numpy.ndarray
+        The sorted labels.
+
+    Examples
+    --------
+    >>> from dbcsp_py.eeg import simulate_motor_imagery
+    >>> simulated = simulate_motor_imagery(random_state=0)
+    >>> X, y = simulated.X, simulated.y
+    >>> PCSPClassifier(sfreq=simulated.sfreq).fit(X[:40], y[:40]).score(X[40:], y[40:]) > 0.8
+    True
+    """
+
+    _method = PCSP
+
+    def __init__(
+        self,
+        sfreq: float | None = None,
+        q: int | None = None,
+        distance: DistanceLike = "euclidean",
+        distance_params: Mapping[str, Any] | None = None,
+        *,
+        low: float = 5.0,
+        high: float = 33.0,
+        bandwidth: float = 6.0,
+        step: float = 1.0,
+        beta_from: float = 15.0,
+        order: int = 5,
+        multi_class: str = "both",
+        idle: Any = None,
+        classifier: Any = None,
+        mixture_weight: float | None = None,
+        shrinkage: float | str | None = None,
+        normalize: bool = True,
+        center: bool = False,
+        eig_tol: float = 1e-6,
+        random_state: int | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.sfreq = sfreq
+        self.q = q
+        self.distance = distance
+        self.distance_params = distance_params
+        self.low = low
+        self.high = high
+        self.bandwidth = bandwidth
+        self.step = step
+        self.beta_from = beta_from
+        self.order = order
+        self.multi_class = multi_class
+        self.idle = idle
+        self.classifier = classifier
+        self.mixture_weight = mixture_weight
+        self.shrinkage = shrinkage
+        self.normalize = normalize
+        self.center = center
+        self.eig_tol = eig_tol
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def plot_confidence_map(self, ax: Any = None) -> Any:
+        """Draw the rating of every filter in every band. See `PCSP.plot_confidence_map`."""
+        self._require_fit()
+        return self.csp_.plot_confidence_map(ax)
+
+    def _new_input(self, X: Any) -> Trials:
+        trials = super()._new_input(X)
+        with naming(self):
+            sampling_rate(self.csp_.sfreq_, X)
+        return trials
+
+
+def _positions(places: Array, n_channels: int) -> Array:
+    """Turn places, which count from both ends, into positions from 0."""
+    return np.where(places > 0, places - 1, places + n_channels)
