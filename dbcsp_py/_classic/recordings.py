@@ -19,7 +19,8 @@ class Recordings:
     """Shared by an object and its trained copies.
 
     `trials` is None for an object that was saved without them. `lengths` has the shortest and the
-    longest trial of each class.
+    longest trial of each class. An object from R keeps in `r_form` what only R cares for, such as
+    the names of its trials, for the way back.
     """
 
     trials: tuple[Trials, Trials] | None
@@ -28,6 +29,7 @@ class Recordings:
     lengths: tuple[tuple[int, int], ...]
     channel_names: tuple[str, ...] | None = None
     matrices: Matrices | None = None
+    r_form: dict[str, Any] | None = None
 
     @classmethod
     def of(cls, X1: Any, X2: Any, labels: tuple[Any, Any]) -> "Recordings":

@@ -1,0 +1,62 @@
+"""The only classes that a model file may hold, under names that never change.
+
+Loading makes an empty instance and fills its attributes with data, so nothing else can be built,
+and nothing is called.
+"""
+
+from importlib import import_module
+
+_OWN = {
+    "DistanceCSP": "_estimators",
+    "DBCSPClassifier": "_estimators",
+    "DBCSPClassifierCV": "_estimators",
+    "ShrinkageLDA": "_estimators.lda",
+    **dict.fromkeys(("CCSP", "CSSP", "PCSP", "CoarseToFine"), "eeg"),
+    **dict.fromkeys(("CCSPClassifier", "CSSPClassifier", "PCSPClassifier"), "eeg"),
+    "CoarseToFineClassifier": "eeg",
+    **dict.fromkeys(("BandPass", "CommonAverageReference", "Laplacian", "TimeWindow"), "eeg"),
+    "LinearSVM": "eeg._svm",
+    "OneAgainstRest": "eeg._ensembles",
+    "Bracket": "eeg._ensembles",
+    "ClassSums": "_core.sums",
+    "Scaling": "_core.scaling",
+    "RValue": "_interop.r.values",
+    "Unconverted": "_interop.r.values",
+}
+_SKLEARN = {
+    "discriminant_analysis": ("LinearDiscriminantAnalysis", "QuadraticDiscriminantAnalysis"),
+    "linear_model": ("LogisticRegression", "RidgeClassifier", "RidgeClassifierCV"),
+    "model_selection": (
+        *("KFold", "StratifiedKFold", "GroupKFold", "StratifiedGroupKFold", "TimeSeriesSplit"),
+        *("ShuffleSplit", "StratifiedShuffleSplit", "GroupShuffleSplit", "PredefinedSplit"),
+        *("LeaveOneOut", "LeavePOut", "LeaveOneGroupOut", "LeavePGroupsOut"),
+        *("RepeatedKFold", "RepeatedStratifiedKFold"),
+    ),
+    "naive_bayes": ("GaussianNB",),
+    "pipeline": ("Pipeline",),
+    "preprocessing": (
+        *("StandardScaler", "MinMaxScaler", "MaxAbsScaler", "RobustScaler", "Normalizer"),
+        "LabelBinarizer",
+    ),
+    "svm": ("SVC", "NuSVC", "LinearSVC"),
+}
+
+# From the name in a file to the module and the name that the class has now.
+HOMES = {name: (f"dbcsp_py.{module}", name) for name, module in _OWN.items()} | {
+    f"sklearn.{name}": (f"sklearn.{module}", name)
+    for module, names in _SKLEARN.items()
+    for name in names
+}
+_BY_CLASS_NAME = {class_name: name for name, (_, class_name) in HOMES.items()}
+
+
+def class_named(name: str) -> type:
+    module, class_name = HOMES[name]
+    found: type = getattr(import_module(module), class_name)
+    return found
+
+
+def name_of_class(cls: type) -> str | None:
+    """Return the name for a file; None for any other class, even a subclass."""
+    name = _BY_CLASS_NAME.get(cls.__name__)
+    return name if name is not None and class_named(name) is cls else None

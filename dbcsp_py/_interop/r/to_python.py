@@ -1,0 +1,127 @@
+"""R's data as NumPy, pandas and built-in types."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._messages import warn
+from ..functions import Supplied
+from ..limits import MALFORMED
+from .model_from_r import model_from_r
+from .values import NUMBERS, RValue, Unconverted
+
+# In `DataFrame.attrs`, this marks a matrix with dimnames, which goes back to R as a matrix.
+MATRIX_MARK = "r_matrix"
+_AXES = ("trials", "channels", "times")
+
+
+class Converter:
+    """`axes` names the axes of R's 3-D arrays, if they are to be put in the package's order."""
+
+    def __init__(self, supplied: Supplied, axes: Sequence[str] | None) -> None:
+        self.supplied, self.order = supplied, None if axes is None else _axis_order(axes)
+
+    def whole(self, value: RValue, name: str) -> Any:
+        """Convert all that was read. Only a part of a list may fail without an error."""
+        try:
+            found = self._convert(value, "")
+        except MALFORMED as error:
+            raise ValueError(f"The {_describe(value)} in {name} is unusable: {error}.") from error
+        if isinstance(found, Unconverted):
+            raise ValueError(
+                f"{name} holds an R {found.what}, which has no counterpart in Python. Vectors, "
+                "matrices, arrays, lists, data frames and dbcsp objects do."
+            )
+        self.supplied.check_use()
+        return found
+
+    def _part(self, value: RValue, place: str) -> Any:
+        try:
+            return self._convert(value, place)
+        except MALFORMED as error:
+            warn(f"The R {_describe(value)} at {place} was not converted: {error}.")
+            return Unconverted(_describe(value))
+
+    def _convert(self, value: RValue, place: str) -> Any:
+        if value.kind == "NULL":
+            return None
+        if value.kind == "raw":
+            return value.data
+        if value.kind == "S4" and value.inherits("dbcsp"):
+            return model_from_r(value, self.supplied)
+        if value.kind == "list":
+            return self._list(value, place)
+        if value.kind in (*NUMBERS, "character"):
+            return self._array(value)
+        return Unconverted(_describe(value))
+
+    def _list(self, value: RValue, place: str) -> Any:
+        keys = _unique(value.attribute("names"))
+        if value.inherits("data.frame") and all(map(_is_column, value.data)):
+            columns = dict(zip(keys, map(_elements, value.data), strict=True))
+            rows = value.attributes["row.names"]
+            return pd.DataFrame(columns, index=rows.data if rows.kind == "character" else None)
+        pairs = zip(keys or range(len(value.data)), value.data, strict=True)
+        items = {key: self._part(item, f"{place}[{key!r}]") for key, item in pairs}
+        return items if "names" in value.attributes else list(items.values())
+
+    def _array(self, value: RValue) -> Any:
+        values = _elements(value)
+        labels = [axis.data for axis in value.attribute("dimnames")]
+        if values.ndim == 1:
+            if names := labels[0] if labels else value.attribute("names"):
+                return pd.Series(values, index=names)
+            is_scalar = len(values) == 1 and "dim" not in value.attributes
+            return values.tolist()[0] if is_scalar else values
+        if values.ndim == 2 and any(labels):
+            frame = pd.DataFrame(values, index=labels[0], columns=labels[1])
+            frame.attrs[MATRIX_MARK] = True
+            return frame
+        if values.ndim == 3 and self.order is not None:
+            values = values.transpose(self.order)
+        return np.ascontiguousarray(values)
+
+
+def _axis_order(axes: Sequence[str]) -> list[int]:
+    if not isinstance(axes, list | tuple) or sorted(map(str, axes)) != sorted(_AXES):
+        raise ValueError(
+            "axes must name the three axes in R's order, such as ('channels', 'times', 'trials'); "
+            f"got {axes!r}."
+        )
+    return [axes.index(name) for name in _AXES]
+
+
+def _describe(value: RValue) -> str:
+    classes = value.attribute("class")
+    return f"{classes[0]} object" if classes else value.kind
+
+
+def _is_column(value: RValue) -> bool:
+    return value.kind in (*NUMBERS, "character") and len(value.attribute("dim")) < 2
+
+
+def _elements(value: RValue) -> Any:
+    if value.inherits("factor"):
+        codes = np.maximum(value.data, 0) - 1
+        levels = ["NA" if level is None else level for level in value.attribute("levels")]
+        return pd.Categorical.from_codes(codes, levels, ordered=value.inherits("ordered"))
+    if value.inherits("integer64"):  # Whole numbers in the bits of doubles.
+        whole = value.data.view(np.int64).reshape(value.attribute("dim") or -1, order="F")
+        missing = whole == np.iinfo(np.int64).min
+        return np.where(missing, np.nan, whole) if missing.any() else whole
+    return value.array()
+
+
+def _unique(names: list[str | None]) -> list[str]:
+    """Give a missing name its position from 1, and a repeated one that position as a suffix."""
+    taken, keys = set(names), dict[str, None]()
+    for position, name in enumerate(names, start=1):
+        if not name or name in keys:
+            name = f"{name}.{position}" if name else str(position)
+            while name in taken:
+                name += "_"
+            taken.add(name)
+        keys[name] = None
+    return list(keys)
