@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.utils import Bunch
 
 from .._arguments import choice, integer, number
+from .._parallel import single_threaded_blas
 from .._trials import Array
 
 _CLASSES = ("left", "right", "feet", "tongue")
@@ -97,17 +98,18 @@ def simulate_motor_imagery(
     codes = np.tile(np.arange(n_classes), n_trials)
     X = _SENSOR_NOISE * rng.standard_normal((len(codes), len(_CHANNELS), n_times))
     changed, kept = np.sqrt([strength, 1 - strength])
-    for trial, own in zip(X, codes, strict=True):
-        sources = draw(rhythm, n_classes)
-        if effect == "coupling":
-            partners = draw(rhythm, n_classes)
-            partners[own] = kept * partners[own] - 1j * changed * sources[own]
-            trial += partner_patterns.T @ partners.real
-        else:
-            sources[own] *= kept
-            if effect == "spectrum":
-                sources[own] += changed * draw(moved, 1)[0]
-        trial += patterns.T @ sources.real + background.T @ draw(one_over_f, _N_BACKGROUND).real
+    with single_threaded_blas():
+        for trial, own in zip(X, codes, strict=True):
+            sources = draw(rhythm, n_classes)
+            if effect == "coupling":
+                partners = draw(rhythm, n_classes)
+                partners[own] = kept * partners[own] - 1j * changed * sources[own]
+                trial += partner_patterns.T @ partners.real
+            else:
+                sources[own] *= kept
+                if effect == "spectrum":
+                    sources[own] += changed * draw(moved, 1)[0]
+            trial += patterns.T @ sources.real + background.T @ draw(one_over_f, _N_BACKGROUND).real
     X *= _VOLTS
 
     classes = _CLASSES[:n_classes]

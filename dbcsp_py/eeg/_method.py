@@ -160,7 +160,7 @@ class MethodClassifier(FeatureClassifier):
             make_classifier(self.classifier, len(classes), 1)
         training.require_two_a_class("to train its classifier")
         own = self.get_params(deep=False)
-        csp = self._method(**{name: own[name] for name in self._method._get_param_names()})
+        csp = self._method(**{name: own[name] for name in self._method().get_params()})
         csp._fit_and_remember(training)
         with single_threaded_blas():
             features = csp._features(trials)

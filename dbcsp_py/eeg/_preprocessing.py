@@ -73,6 +73,10 @@ class _Step(TransformerMixin, TrialsEstimator):
                 found[index] = trial.astype(dtype)
         return found
 
+    def set_output(self, *, transform: Any = None) -> Self:
+        """Do nothing, since trials are no table. It lets a pipeline set its later steps' output."""
+        return self
+
     def _prepare(self, X: Any, trials: Trials) -> None:
         raise NotImplementedError
 
