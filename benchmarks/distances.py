@@ -9,18 +9,12 @@ after the results have been found to agree.
 """
 
 import argparse
-import os
-import shutil
-import subprocess
-import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from r_process import R, r_session
 
 from dbcsp_py import list_distances, load_ar_data, pairwise_distances
 
@@ -43,18 +37,6 @@ TOLERANCE = {
     "dissim": 5e-2,
     "pred": 5e-2,
 }
-
-R_LOOP = """
-suppressMessages({library(dbcsp); library(TSdist)})
-pdf(NULL)
-requests <- file("stdin", "r")
-repeat {
-  cat("\\nready\\n")
-  flush(stdout())
-  if (length(readLines(requests, 1)) == 0) break
-  source("script.R")
-}
-"""
 
 # calculateDistance is the function through which R's dbcsp computes every distance.
 R_SCRIPT = """
@@ -88,46 +70,6 @@ def parameters_for(name: str, trials: Array) -> dict[str, Any]:
         "tquest": {"tau": 0.99 * float(trials.max(axis=2).min())},  # Every channel crosses it.
     }
     return needed.get(name, {})
-
-
-class R:
-    """One R process that works in `folder`, since loading the packages takes seconds."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        (folder / "loop.R").write_text(R_LOOP)
-        with open(folder / "log", "w") as log:
-            self.process = subprocess.Popen(
-                ["Rscript", "loop.R"],
-                cwd=folder,
-                env=os.environ | {"RGL_USE_NULL": "TRUE"},
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=log,
-                text=True,
-            )
-
-    def is_ready(self) -> bool:
-        """Wait until R asks for a script. False means that it has stopped."""
-        return "ready\n" in (self.process.stdout or ())
-
-    def run(self, code: str) -> None:
-        (self.folder / "script.R").write_text(code)
-        print(file=self.process.stdin, flush=True)
-        if not self.is_ready():
-            raise SystemExit(f"R failed:\n{(self.folder / 'log').read_text()}")
-
-
-@contextmanager
-def r_session() -> Iterator[R | None]:
-    """Yield R with dbcsp loaded, or None if either is not installed."""
-    if not shutil.which("Rscript"):
-        yield None
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        r = R(Path(folder))
-        with r.process:
-            yield r if r.is_ready() else None
 
 
 def r_literal(value: Any) -> str:

@@ -216,6 +216,8 @@ def _numeric(values: Any, name: str) -> Array:
             array = array.astype(np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must hold numbers in rows of one length: {error}") from error
+    if array.dtype.kind == "c":
+        raise ValueError(f"Complex data not supported: {name} must hold real numbers.")
     if array.dtype.kind not in "fiub":
         raise ValueError(f"{name} must hold real numbers; got values of type {array.dtype}.")
     return array

@@ -1,12 +1,12 @@
 """A trained `DBCSP` as a fitted scikit-learn classifier."""
 
 import numpy as np
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from .._core.bank import Bank
 from .._core.filters import both_ends, patterns
 from .._core.scaling import Scaling
 from .._estimators import DBCSPClassifier
+from .._estimators.lda import ShrinkageLDA
 from .._trials import Array
 from .labels import label_array
 from .lda import LDA
@@ -56,12 +56,7 @@ def _patterns(vectors: Array, recordings: Recordings) -> Array:
     return patterns(vectors, np.asarray(total)).T
 
 
-def _as_sklearn(lda: LDA, order: Array) -> LinearDiscriminantAnalysis:
-    """Write the discriminant as the log odds of the second class in `order`."""
+def _as_sklearn(lda: LDA, order: Array) -> ShrinkageLDA:
     means, prior = lda.means[order], lda.prior[order]
-    found = LinearDiscriminantAnalysis()
-    found.coef_ = (means[1] - means[0]) @ lda.scaling * lda.scaling.T
-    found.intercept_ = np.log(prior[1] / prior[0]) - found.coef_ @ means.mean(axis=0)
-    found.classes_, found.means_, found.priors_ = label_array(lda.lev)[order], means, prior
-    found.n_features_in_ = means.shape[1]
-    return found
+    weights = (means - prior @ means) @ lda.scaling * lda.scaling.T
+    return ShrinkageLDA(shrink=False)._keep(label_array(lda.lev)[order], weights, means, prior)

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from .._core.lda import Scatter, whitening
 from .._trials import Array, Index
 from .record import Record
 
-# MASS's tolerance: for a feature's spread, and for singular values of the standardised features.
-_TOLERANCE = 1e-4
+# MASS refuses a feature whose standard deviation within the classes is below this.
+_LEAST_SPREAD = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,30 +44,25 @@ class LDA(Record):
 
 def fit_lda(features: Array, codes: Index, levels: tuple[Any, ...]) -> tuple[LDA, int]:
     """Return the classifier and the rank of the features. `codes` are positions in `levels`."""
-    n, counts = len(codes), np.bincount(codes, minlength=2)
-    means = np.array([1 - codes, codes]) @ features / counts[:, np.newaxis]
-    residuals = features - means[codes]
-    spread = np.sqrt(np.vecdot(residuals.T, residuals.T) / (n - 1))
-    if spread.min() < _TOLERANCE:
+    n, scatter = len(codes), Scatter.of(features, codes)
+    spread = scatter.spread / np.sqrt(n - 1)
+    if spread.min() < _LEAST_SPREAD:
         raise ValueError(
             f"Feature {spread.argmin() + 1} is the same for all trials of a class, so LDA cannot "
             "be trained. Check that the trials are not copies or multiples of one another, or "
             "use fewer vectors."
         )
-    _, singular, axes = np.linalg.svd(residuals / (spread * np.sqrt(n - 2)), full_matrices=False)
-    kept = singular > _TOLERANCE
-    whitening = axes[kept].T / singular[kept] / spread[:, np.newaxis]
-    gap = (means[1] - means[0]) @ whitening
+    means, prior, root = scatter.means, scatter.prior, whitening(scatter)
+    gap = (means[1] - means[0]) @ root
     separation = np.linalg.norm(gap)
     if separation == 0:
         raise ValueError(
             "The two classes have the same mean features, so LDA cannot tell them apart. Check "
             "that X1 and X2 are different data."
         )
-    prior = counts / n
-    scaling = (whitening @ gap / separation)[:, np.newaxis]
+    scaling = (root @ gap / separation)[:, np.newaxis]
     svd = np.array([separation * np.sqrt(n * prior[0] * prior[1])])
-    return LDA(levels, prior, counts, means, scaling, svd, n), int(kept.sum())
+    return LDA(levels, prior, scatter.counts, means, scaling, svd, n), len(gap)
 
 
 def discriminate(model: LDA, features: Array) -> tuple[Array, Array]:

@@ -3,47 +3,38 @@
 from typing import Any, Self
 
 import numpy as np
-from scipy.linalg import solve
 from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from .._core.lda import Scatter, linear_rule, solve_shrunk, whitening
 from .._trials import Array
-
-_LEAST_SHRINKAGE = 1e-6
 
 
 class ShrinkageLDA(ClassifierMixin, BaseEstimator):
-    """LDA with Ledoit and Wolf's shrinkage of the pooled correlations within the classes.
+    """LDA with Ledoit and Wolf's shrinkage, or, if not `shrink`, with R's posteriors.
 
-    Many classes give more features than trials. This solves in the smaller of the two dimensions,
-    which scikit-learn's LDA does not, and a search over settings fits it hundreds of times.
+    scikit-learn's LDA is slower on more features than trials, which a search over settings meets
+    hundreds of times, and the divisor of its covariance depends on its version.
     """
 
+    def __init__(self, shrink: bool = True) -> None:
+        self.shrink = shrink
+
     def fit(self, X: Any, y: Any) -> Self:
-        X = np.asarray(X, dtype=np.float64)
-        self.classes_, codes, counts = np.unique(y, return_inverse=True, return_counts=True)
-        (n, p), centre = X.shape, X.mean(axis=0)
-        means = np.eye(len(counts))[codes].T @ X / counts[:, np.newaxis]
-        residuals = X - means[codes]
-        # A feature that is constant within the classes must not be blown up from its rounding.
-        spread = np.maximum(residuals.std(axis=0), 1e-9 * np.abs(X).max(axis=0))
-        spread[spread == 0] = 1
-        Z, targets = residuals / (spread * np.sqrt(n)), ((means - centre) / spread).T
-        inner = Z @ Z.T if n < p else Z.T @ Z
-        amount = self.shrinkage_ = _ledoit_wolf(Z, inner)
-        system = (1 - amount) * inner + amount * np.eye(len(inner))
-        if n < p:  # Woodbury's identity.
-            weights = (
-                targets - (1 - amount) * Z.T @ solve(system, Z @ targets, assume_a="pos")
-            ) / amount
+        classes, codes = np.unique(y, return_inverse=True)
+        scatter = Scatter.of(np.asarray(X, dtype=np.float64), codes)
+        offsets = scatter.means - scatter.prior @ scatter.means
+        if self.shrink or len(codes) == len(classes):
+            weights = solve_shrunk(scatter, offsets)
         else:
-            weights = solve(system, targets, assume_a="pos")
-        coef = weights.T / spread
-        intercept = np.log(counts / n) - 0.5 * np.vecdot(weights.T, targets.T) - coef @ centre
-        if len(counts) == 2:
-            coef, intercept = np.diff(coef, axis=0), np.diff(intercept)
-        self.coef_, self.intercept_, self.n_features_in_ = coef, intercept, p
+            root = whitening(scatter)
+            weights = offsets @ root @ root.T
+        return self._keep(classes, weights, scatter.means, scatter.prior)
+
+    def _keep(self, classes: Array, weights: Array, means: Array, prior: Array) -> Self:
+        self.coef_, self.intercept_ = linear_rule(weights, means, prior)
+        self.classes_, self.n_features_in_ = classes, means.shape[1]
         return self
 
     def decision_function(self, X: Any) -> Array:
@@ -55,15 +46,6 @@ class ShrinkageLDA(ClassifierMixin, BaseEstimator):
 
     def predict(self, X: Any) -> Array:
         return self.classes_[linear_evidence(self, np.asarray(X)).argmax(axis=1)]
-
-
-def _ledoit_wolf(Z: Array, inner: Array) -> float:
-    """Return the shrinkage of ZᵀZ towards the identity. `inner` is ZᵀZ or Z Zᵀ."""
-    n, p = Z.shape
-    square = np.sum(inner**2)
-    variance = np.sum(np.vecdot(Z, Z) ** 2) - square / n
-    distance = square - np.trace(inner) ** 2 / p
-    return float(np.clip(variance / distance, _LEAST_SHRINKAGE, 1)) if distance > 0 else 1.0
 
 
 def is_lda(classifier: Any) -> bool:
@@ -85,8 +67,7 @@ def linear_evidence(lda: Any, features: Array) -> Array:
 def make_classifier(classifier: Any, n_classes: int, n_feature_kinds: int) -> Any:
     """Return a fresh copy of the user's classifier, or the LDA that suits the features."""
     if classifier is None:
-        plain = n_classes == 2 and n_feature_kinds == 1
-        return LinearDiscriminantAnalysis() if plain else ShrinkageLDA()
+        return ShrinkageLDA(shrink=n_classes > 2 or n_feature_kinds > 1)
     if isinstance(classifier, type) or not (
         hasattr(classifier, "fit") and hasattr(classifier, "predict")
     ):

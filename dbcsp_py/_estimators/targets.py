@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold, check_cv
+from sklearn.utils import column_or_1d
 
 from .._arguments import integer
 from .._trials import Array, Index
@@ -24,7 +25,8 @@ def as_labels(y: Any, n_trials: int, owner: str) -> Array:
             f"{owner} got {n_trials} trials in X, but y is shaped {labels.shape}. Give one label a "
             "trial, and X as (n_trials, n_channels, n_times)."
         )
-    labels = labels.ravel()
+    if labels.ndim == 2:
+        labels = column_or_1d(labels, warn=True)
     if missing := np.count_nonzero(pd.isna(labels)):
         raise ValueError(f"y lacks {missing} of its {n_trials} labels (NaN). Remove those trials.")
     if labels.dtype == object and not all(isinstance(label, str) for label in labels):

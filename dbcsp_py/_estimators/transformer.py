@@ -22,8 +22,9 @@ from .targets import as_labels, encode
 
 
 class Plan(NamedTuple):
-    """The parameters, checked."""
+    """The parameters, checked. `owner` is the estimator that the user gave them to."""
 
+    owner: object
     recipe: Recipe
     q: int
     multi_class: str
@@ -132,7 +133,7 @@ class DistanceCSP(SpatialFilters):
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def fit(self, X: Any, y: Any) -> Self:
+    def fit(self, X: Any, y: Any = None) -> Self:
         """Find the filters.
 
         Parameters
@@ -192,9 +193,10 @@ class DistanceCSP(SpatialFilters):
         super()._require_fit()
 
     def _plan(self, owner: object) -> Plan:
-        """Check the parameters. `owner` is the estimator that the user gave them to."""
+        """Check the parameters."""
         with naming(owner):
             return Plan(
+                owner,
                 make_recipe(
                     self.distance,
                     self.distance_params,
@@ -212,7 +214,8 @@ class DistanceCSP(SpatialFilters):
 
     def _sum(self, plan: Plan, X: Any, trials: Trials, codes: Index, n_classes: int) -> ClassSums:
         if trials.n_channels > 1:  # One channel has an error of its own.
-            check_q("q", plan.q, trials.n_channels, trials.n_channels)
+            with naming(plan.owner):
+                check_q("q", plan.q, trials.n_channels, trials.n_channels)
         distances = known_distances(X, plan.recipe)
         return class_sums(trials, codes, n_classes, plan.recipe, self.n_jobs, distances)
 
@@ -227,7 +230,7 @@ class DistanceCSP(SpatialFilters):
                 grams = [sums.mean_gram(first + second) for first, second in problems]
                 bank = Bank.of(solutions, grams, plan.q)
                 basis = data_range(sums.mean_gram(range(len(classes))), tolerance)
-            warn_if_singular(solutions, type(self).__name__)
+            warn_if_singular(solutions, type(plan.owner).__name__)
             spectra, names = [each.values for each in solutions], problem_names(problems, classes)
             self._keep_filters(bank, spectra, names, plan.recipe.scaling, plan.features)
             self.rank_ = trials.n_channels if basis is None else basis.shape[1]

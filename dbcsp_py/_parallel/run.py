@@ -2,11 +2,13 @@
 
 import sys
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from contextvars import ContextVar
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -107,7 +109,15 @@ def _through_joblib(function: Callable[[Any], T], blocks: Iterable[Any], n_jobs:
     from joblib import Parallel, delayed
 
     parallel = Parallel(n_jobs=n_jobs, return_as="generator", batch_size=1)
-    yield from parallel(delayed(function)(block) for block in blocks)
+    # Dask would scatter an argument to one worker and lose it with that worker. A block inside the
+    # function stays with the scheduler until it is done.
+    results = parallel(delayed(partial(function, block))() for block in blocks)
+    try:
+        for result in results:  # noqa: UP028 (`yield from` would close it before the filter is set)
+            yield result
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # joblib remarks on work that an error ends.
+            results.close()
 
 
 @contextmanager

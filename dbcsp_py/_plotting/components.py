@@ -1,5 +1,6 @@
 """The eigenvalues and the patterns of a bank of filters."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -85,4 +86,4 @@ def _bars(ax: Axes, pattern: Array, title: str, channel_names: Sequence[str] | N
 
 
 def _spaced(name: str) -> str:
-    return name.replace("_", " ")
+    return re.sub(r"_(?=[BS]\d+$)", " ", name.replace("_vs_", " vs "))

@@ -31,7 +31,7 @@ def plot_signals(
     options = {name: style[name] for name in _R_PANEL_OPTIONS if name in style}
     line_style = _line_style({name: style[name] for name in style if name not in options})
     n_panels = (original is not None) + (projected is not None)
-    figure, axes = panels(ax, n_panels, (8, 3 if n_panels == 2 else 4), sharex=True)
+    figure, axes = panels(ax, n_panels, (8, 3 if n_panels == 2 else 4))
     if original is not None:
         defaults = {"color": colours(original.shape[1]), "linewidth": 0.9}
         _draw(axes[0], original, defaults | line_style)
