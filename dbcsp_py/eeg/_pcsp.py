@@ -91,7 +91,7 @@ class PCSP(Method):
     A feature is the log-variance of a trial that is normalised within its band, as it is for the
     class matrices. The paper names the Mahalanobis distance once, but defines and argues for the
     Bhattacharyya distance, which is used here. The ratings are made on the training trials, so
-    with many channels and few trials all of them are high: set `shrinkage` then.
+    with many channels and few trials a filter can rate high by chance.
 
     Examples
     --------
