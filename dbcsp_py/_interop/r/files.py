@@ -35,7 +35,7 @@ def read_r(
         then put in the order (trials, channels, times). By default they stay in R's order.
     max_bytes : int, default 4 GiB
         A file that unpacks to more is refused. An R object counts as 4 kB beside its data, and a
-        string as 512 bytes.
+        string as 1 kB.
     max_depth : int, default 1000
         A file that nests more deeply is refused.
 

@@ -13,17 +13,19 @@ from rdata.parser._parser import Parser
 from rdata.parser._xdr import ParserXDR
 
 from ..limits import MALFORMED, FileError
-from .simplifying import TEXT_BYTES, Simplifier
+from .simplifying import compact_size, simplified
 from .unpacking import Source
 from .values import RValue
 
-# What one object is charged, which bounds both the memory and the time of a file of tiny ones.
-_OBJECT_BYTES = 4096
+# What an object is charged beside its data, and what a string, a NULL or a reference is. That
+# bounds the memory and the time that a file of tiny objects can take.
+_OBJECT_BYTES, _SMALL_BYTES = 4096, 1024
 
 # R's type codes.
 _PAIRLISTS = (2, 3, 5, 6, 17)
 _CHAR, _STRINGS, _BYTECODE, _WEAK_REFERENCE, _RAW = 9, 16, 21, 23, 24
 _PERSISTENT, _PACKAGE, _BASE_NAMESPACE, _UNBOUND = 247, 248, 250, 252
+_ENVIRONMENT, _POINTER, _COMPACT, _NULL, _REFERENCE = 4, 22, 238, 254, 255
 _CODE_CELLS, _CODE_CELLS_WITH_ATTRIBUTES = (2, 6), (239, 240)
 _CODE_REFERENCE, _CODE_DEFINITION = 243, 244
 _HAS_ATTRIBUTES, _HAS_TAG = 1 << 9, 1 << 10
@@ -39,7 +41,7 @@ def parse(source: Source) -> tuple[RValue, bool]:
         tree = parser.parse_R_object([])
         if not source.at_end():
             raise ValueError("more data follows the end of its object")
-        return Simplifier(source.budget).value(tree), is_workspace
+        return simplified(tree), is_workspace
     except FileError:
         raise
     except EOFError:
@@ -86,8 +88,11 @@ def _object(kind: RObjectType, value: Any = None, attributes: RObject | None = N
     return RObject(RObjectInfo(kind, False, False, False, 0, 0), value, attributes)
 
 
+_NOTHING = _object(RObjectType.NILVALUE)
+
+
 class _Guarded(Parser):
-    """Unlike rdata's own, a pairlist's value is a list of (tag, item), and text is decoded."""
+    """Unlike rdata's, it follows references, decodes text, and lists a pairlist's (tag, item)."""
 
     def __init__(self, source: Source) -> None:
         Parser.__init__(self, expand_altrep=False)
@@ -110,11 +115,18 @@ class _Guarded(Parser):
     parse_nullable_bool_array = parse_nullable_int_array
 
     def parse_R_object(self, reference_list: Any = None, *unused: Any, **also_unused: Any) -> Any:
-        self.source.budget.spend(_OBJECT_BYTES)
+        flags, budget = self.parse_int(), self.source.budget
+        if flags & 0xFF in (_NULL, _REFERENCE):
+            budget.spend(_SMALL_BYTES)
+            return _NOTHING if flags & 0xFF == _NULL else reference_list[(flags >> 8) - 1]
+        budget.spend(_OBJECT_BYTES)
         self.depth += 1
-        self.source.budget.check_depth(self.depth)
-        found = self._item(self.parse_int(), reference_list)
+        budget.check_depth(self.depth)
+        found = self._item(flags, reference_list)
         self.depth -= 1
+        if flags & 0xFF == _COMPACT:  # It is written out only once the whole file is accepted.
+            n_numbers, n_strings = compact_size(found)
+            budget.spend(8 * n_numbers + _SMALL_BYTES * n_strings)
         return found
 
     def _item(self, flags: int, references: list[RObject]) -> RObject:
@@ -141,7 +153,10 @@ class _Guarded(Parser):
             if flags & _HAS_TAG and code < _UNBOUND:
                 raise ValueError("a vector has a tag")
             self.peeked = flags
-            return super().parse_R_object(references)
+            found = super().parse_R_object(references)
+            if code in (_ENVIRONMENT, _POINTER):
+                found.value = found.attributes = None
+            return found
         if flags & _HAS_ATTRIBUTES:
             found.attributes = self.parse_R_object(references)
         return found
@@ -174,12 +189,12 @@ class _Guarded(Parser):
 
     def _parse_vector_value(self, reference_list: Any, *unused: Any, **also_unused: Any) -> Any:
         length, budget = self._length(), self.source.budget
-        budget.check(budget.spent + length * _OBJECT_BYTES)
+        budget.check(budget.spent + length * _SMALL_BYTES)
         return [self.parse_R_object(reference_list) for _ in range(length)]
 
     def _texts(self) -> list[str | None]:
         length = self._length()
-        self.source.budget.spend(length * TEXT_BYTES)
+        self.source.budget.spend(length * _SMALL_BYTES)
         return [self._text(self.parse_int()) for _ in range(length)]
 
     def _text(self, flags: int) -> str | None:
@@ -189,6 +204,8 @@ class _Guarded(Parser):
         if length == -1:
             return None
         data, marks = self.parse_string(length), flags >> 12
+        if data.isascii():
+            return data.decode("ascii")
         encoding = "utf-8" if marks & CharFlags.UTF8.value else self.encoding
         with suppress(LookupError, UnicodeError):
             return data.decode("cp1252" if marks & CharFlags.LATIN1.value else encoding)
@@ -201,7 +218,7 @@ class _Guarded(Parser):
         self.parse_int()
         code, pending = _BYTECODE, 0
         while True:
-            self.source.budget.spend(TEXT_BYTES)
+            self.source.budget.spend(_SMALL_BYTES // 2)
             if code == _CODE_DEFINITION:
                 self.parse_int()
                 code = self.parse_int()

@@ -5,6 +5,7 @@ import warnings
 from functools import cache
 from importlib.resources import files
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,10 +28,11 @@ def rinterface() -> Any:
         home = situation.get_r_home()
     except (ImportError, OSError):
         home = None
-    if not home:
+    # An R that starts without its base package ends the whole process.
+    if not home or not Path(home, "library", "base").is_dir():
         raise ImportError(
-            "This needs R, which was not found. Install it, and put it on the PATH or set R_HOME "
-            f"to its folder. {_WITHOUT}"
+            f"This needs R, which was not found{f' in {home}' if home else ''}. Install it, and "
+            f"put it on the PATH or set R_HOME to its folder. {_WITHOUT}"
         )
     try:
         with warnings.catch_warnings():

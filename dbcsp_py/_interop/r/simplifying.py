@@ -1,15 +1,11 @@
-"""From the parser's tree to `RValue`: references are followed, and compact vectors written out."""
+"""From the parser's tree to `RValue`: code is dropped, and compact vectors are written out."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..limits import Budget
 from .values import NULL, RValue, texts
-
-# What one string is charged against the limit, beside its characters.
-TEXT_BYTES = 512
 
 _VECTORS = {
     "LGL": "logical",
@@ -30,63 +26,82 @@ _OTHERS = {
     "WEAKREF": "weak reference",
     "BCODE": "byte code",
 }
+# R's compact vectors: a sequence's type here and the bound of its values, and numbers as text.
+_SEQUENCES = {
+    "compact_intseq": ("integer", np.int32, 2**31),
+    "compact_realseq": ("double", np.float64, 2**53),
+}
+_DEFERRED = "deferred_string"
 # R cannot store NULL in an attribute, so an S4 slot that is NULL holds this symbol.
 _NULL_SLOT = "\x01NULL\x01"
 
 
-class Simplifier:
-    def __init__(self, budget: Budget) -> None:
-        self.budget = budget
+def simplified(node: Any) -> RValue:
+    kind = node.info.type.name
+    if kind in ("NIL", "NILVALUE") or (kind == "SYM" and _name(node) == _NULL_SLOT):
+        return NULL
+    if kind == "SYM":
+        return RValue("symbol")
+    if kind == "ALTREP":
+        return replace(_expanded(*_form(node)), attributes=_attributes(node.value[2]))
+    if kind == "LIST":
+        names = texts("" if tag is None else _name(tag) for tag, _ in node.value)
+        return RValue("list", [simplified(item) for _, item in node.value], {"names": names})
+    if kind == "VEC":
+        return RValue("list", [simplified(x) for x in node.value], _attributes(node.attributes))
+    if kind in _VECTORS or kind == "S4":
+        return RValue(_VECTORS.get(kind, kind), node.value, _attributes(node.attributes))
+    return RValue(_OTHERS.get(kind, "environment"))
 
-    def value(self, node: Any) -> RValue:
-        node = node.referenced_object or node
-        kind = node.info.type.name
-        if kind in ("NIL", "NILVALUE") or (kind == "SYM" and _name(node) == _NULL_SLOT):
-            return NULL
-        if kind == "SYM":
-            return RValue("symbol")
-        if kind == "ALTREP":
-            info, state, attributes = node.value
-            found = self._expanded(_name(info.value[0][1]), state)
-            return replace(found, attributes=self._attributes(attributes))
-        if kind == "LIST":
-            names = texts("" if tag is None else _name(tag) for tag, _ in node.value)
-            return RValue("list", [self.value(item) for _, item in node.value], {"names": names})
-        if kind == "VEC":
-            items = [self.value(item) for item in node.value]
-            return RValue("list", items, self._attributes(node.attributes))
-        if kind in _VECTORS or kind == "S4":
-            return RValue(_VECTORS.get(kind, kind), node.value, self._attributes(node.attributes))
-        return RValue(_OTHERS.get(kind, "environment"))
 
-    def _attributes(self, node: Any) -> dict[str, RValue]:
-        cells = [] if node is None else node.value or []
-        return {_name(tag): self.value(item) for tag, item in cells}
+def compact_size(node: Any) -> tuple[int, int]:
+    """Return how many numbers and how many strings a compact vector adds when written out."""
+    form, source = _form(node)
+    return _length(node) * (form in _SEQUENCES), _length(source) if form == _DEFERRED else 0
 
-    def _expanded(self, form: str, state: Any) -> RValue:
-        if form in ("compact_intseq", "compact_realseq"):
-            length, first, step = state.value.tolist()
-            self.budget.spend(16 * max(int(length), 0))
-            values = first + step * np.arange(int(length))
-            if form == "compact_realseq":
-                return RValue("double", values)
-            if not np.abs(values[[0, -1]]).max() < 2**31:
-                raise ValueError("a sequence of integers is out of range")
-            return RValue("integer", values.astype(np.int32))
-        if form.startswith("wrap_"):
-            return self.value(
-                state.value[0][1] if state.info.type.name == "LIST" else state.value[0]
-            )
-        if form == "deferred_string":
-            source = self.value(state.value[0][1])
-            self.budget.spend(TEXT_BYTES * len(source.data))
-            values = source.array().ravel(order="F").tolist()
-            return texts(_as_character(x, source.kind == "integer") for x in values)
-        return RValue(f"vector of the class {form}")
+
+def _attributes(node: Any) -> dict[str, RValue]:
+    cells = [] if node is None else node.value or []
+    return {_name(tag): simplified(item) for tag, item in cells}
+
+
+def _form(node: Any) -> tuple[str, Any]:
+    """Return the class of a compact vector, and the vector that it is made from."""
+    info, state, _ = node.value
+    form = _name(info.value[0][1])
+    if form == _DEFERRED or form.startswith("wrap_"):
+        state = state.value[0][1] if state.info.type.name == "LIST" else state.value[0]
+    return form, state
+
+
+def _length(node: Any) -> int:
+    if node.info.type.name != "ALTREP":
+        return len(node.value)
+    form, source = _form(node)
+    if form in _SEQUENCES:
+        return max(int(source.value[0]), 0)
+    return _length(source) if form == _DEFERRED or form.startswith("wrap_") else 0
+
+
+def _expanded(form: str, source: Any) -> RValue:
+    if form in _SEQUENCES:
+        length, first, step = source.value.tolist()
+        last = first + step * (length - 1)
+        kind, dtype, bound = _SEQUENCES[form]
+        if step not in (1, -1) or not max(abs(first), abs(last)) < bound:
+            raise ValueError("a sequence is out of range")
+        return RValue(kind, np.arange(first, last + step, step, dtype=dtype))
+    if form.startswith("wrap_"):
+        return simplified(source)
+    if form == _DEFERRED:
+        numbers = simplified(source)
+        values = numbers.array().ravel(order="F").tolist()
+        return texts(_as_character(x, numbers.kind == "integer") for x in values)
+    return RValue(f"vector of the class {form}")
 
 
 def _name(symbol: Any) -> str:
-    name = (symbol.referenced_object or symbol).value.value
+    name = symbol.value.value
     if not isinstance(name, str):
         raise ValueError("a name is not text")
     return name
