@@ -1,0 +1,60 @@
+"""Fit in one language and predict in the other, on the bundled data.
+
+python vignettes/with_r.py
+
+The first step needs Python alone. The others need R, its package dbcsp, and the extra `r`.
+"""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from dbcsp_py import DBCSP, from_r, load_basic_motions, read_r, to_r, write_r
+
+
+def report(in_python, in_r):
+    same = in_python.class_.tolist() == list(in_r["class"])
+    gap = np.abs(in_python.x - in_r["x"].to_numpy()).max()
+    print(f"   The classes {'agree' if same else 'DIFFER'}; the scores are within {gap:.0e}.")
+
+
+def main(folder):
+    motions = load_basic_motions()
+    play, walk = motions["badminton"], motions["walking"]
+    data = {"play": play[:14], "walk": walk[:14], "new": np.concatenate([play[14:], walk[14:]])}
+    m = DBCSP(data["play"], data["walk"], 2, ("play", "walk"), training=True, fold=5, seed=19)
+
+    print("1. Trials and results go through R's files, which needs no R")
+    write_r(data | {"prediction": m.predict(data["new"])}, folder / "motions.RData")
+    print("   The workspace holds", ", ".join(read_r(folder / "motions.RData")))
+
+    try:
+        fitted_in_python = to_r(m)
+    except ImportError as error:
+        print(f"Steps 2 to 4 are skipped. {error}")
+        return
+    from rpy2.robjects import globalenv, r
+
+    print("2. Fit in Python, predict in R")
+    r["load"](str(folder / "motions.RData"), envir=globalenv)
+    globalenv["m"] = fitted_in_python
+    r("summary(m)")
+    report(m.predict(data["new"]), from_r(r("predict(m, new)")))
+
+    print("3. Fit in R, predict in Python")
+    r("""
+        mixed <- new("dbcsp", X1 = play, X2 = walk, q = 2, type = "cor", mixture = TRUE, w = 0.8)
+        mixed <- train(mixed, fold = 5, seed = 19, verbose = FALSE)
+    """)
+    fitted_in_r, in_r = from_r(globalenv["mixed"]), from_r(r("predict(mixed, new)"))
+    fitted_in_r.summary()
+    report(fitted_in_r.predict(data["new"]), in_r)
+
+    print("4. R saves its object, and Python predicts from the file, as it could without R")
+    r["saveRDS"](globalenv["mixed"], str(folder / "mixed.rds"))
+    report(read_r(folder / "mixed.rds").predict(data["new"]), in_r)
+
+
+with tempfile.TemporaryDirectory() as temporary:
+    main(Path(temporary))
