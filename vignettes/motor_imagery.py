@@ -77,7 +77,8 @@ print(f"PCSP: {', '.join(models['PCSP'].csp_.component_names_)}")
 print(f"CSSP: delay = {models['CSSP'].csp_.delay_} samples")
 
 maps = plt.figure(figsize=(11, 5), layout="constrained")
-for column, (name, model) in zip(maps.subfigures(1, len(models)), models.items(), strict=True):
+columns = maps.subfigures(1, len(models), squeeze=False)[0]
+for column, (name, model) in zip(columns, models.items(), strict=True):
     ends = [model.eigenvalues_.argmax(), model.eigenvalues_.argmin()]
     model.plot_patterns(epochs.info, ends, ax=column.subplots(2))
     column.suptitle(name, fontweight="bold")
