@@ -1,9 +1,8 @@
 """The classes' phase-locking matrices, and how much a trial's resembles each."""
 
 import numpy as np
-from scipy.signal import hilbert
 
-from .._distances.phase import phase_locking
+from .._distances.phase import mean_phasors, phase_locking
 from .._trials import Array, Index, Trials
 from .pearson import correlations
 from .scaling import Scaling
@@ -18,7 +17,7 @@ def class_locking(
     only if its lag is the same from trial to trial.
     """
     weights = np.eye(n_classes)[:, codes] / np.bincount(codes)[:, np.newaxis]
-    locking = _mean_phasors if keep_lags else phase_locking
+    locking = mean_phasors if keep_lags else phase_locking
     means = sum(
         np.tensordot(weights[:, batch], locking(scaling.measure(block)[0]), axes=1)
         for batch, block in trials.blocks()
@@ -33,10 +32,3 @@ def resemblance(trials: Trials, templates: Array, scaling: Scaling) -> Array:
         locking = phase_locking(scaling.measure(block)[0]).reshape(len(batch), -1)
         found[batch] = correlations(locking, templates.reshape(len(templates), -1))
     return found
-
-
-def _mean_phasors(block: Array) -> Array:
-    """Return the complex numbers whose moduli are `phase_locking`."""
-    phasors = np.sign(hilbert(block))
-    phasors[phasors == 0] = 1
-    return phasors @ phasors.conj().mT / block.shape[2]

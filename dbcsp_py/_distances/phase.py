@@ -7,19 +7,23 @@ from .condense import upper
 from .definition import VARYING, Distance
 
 
-def phase_locking(block: Array) -> Array:
-    """Return the (n_trials, n_channels, n_channels) phase-locking values, from 0 to 1.
+def mean_phasors(block: Array) -> Array:
+    """Return the mean over time of exp(i (phase_x - phase_y)), for each trial and pair of channels.
 
-    The value is |mean over time of exp(i (phase_x - phase_y))| (Lachaux et al. 1999). The phase is
-    that of the analytic signal of the channel as it stands, and 0 where that signal is 0.
+    The phase is that of the analytic signal of the channel as it stands, and 0 where that is 0.
     """
-    n_channels, n_times = block.shape[1:]
+    n_times = block.shape[2]
     spectra = np.fft.rfft(block)
     spectra[..., 1 : (n_times + 1) // 2] *= 2
     analytic = np.fft.ifft(spectra, n_times)
     sizes = np.abs(analytic)
     phasors = np.divide(analytic, sizes, out=np.ones_like(analytic), where=sizes != 0)
-    values = np.abs(phasors @ phasors.conj().mT) / n_times
+    return phasors @ phasors.conj().mT / n_times
+
+
+def phase_locking(block: Array) -> Array:
+    """Return the moduli of `mean_phasors`: the phase-locking values of Lachaux et al. (1999)."""
+    n_channels, values = block.shape[1], np.abs(mean_phasors(block))
     values = np.minimum((values + values.mT) / 2, 1)
     values[:, np.arange(n_channels), np.arange(n_channels)] = 1
     return values

@@ -9,17 +9,27 @@ from .._arguments import choice, integer, number
 from .._core.bank import Bank, Problem, solve_problems, two_class_problems
 from .._core.features import assemble, measure
 from .._core.filters import Solution
-from .._core.matrices import trial_matrices
+from .._core.matrices import Matrices, trial_matrices
 from .._core.selection import bhattacharyya
 from .._core.sums import ClassSums
 from .._core.temporal import band_passed, check_nyquist
 from .._distances import DistanceLike
 from .._estimators.parameters import naming
 from .._estimators.spatial import problem_names, warn_if_singular
+from .._estimators.targets import counted
 from .._estimators.transformer import Plan
 from .._parallel import single_threaded_blas
-from .._trials import Array, Trials
-from ._method import Method, MethodClassifier, Training, bank_of, features_of, rank_of, rows_of
+from .._trials import Array, Index, Trials
+from ._method import (
+    Fold,
+    Method,
+    MethodClassifier,
+    Training,
+    bank_of,
+    features_of,
+    rank_of,
+    rows_of,
+)
 from ._sampling import sampling_rate
 
 
@@ -62,6 +72,9 @@ class PCSP(Method):
     idle : label, optional
         With "both", set only this class against the rest. For left, right and an idle class, that
         gives the paper's four problems.
+    cv : int, splitter, list of splits or None, default 5
+        The inner folds on whose test trials the filters are rated, as in `DBCSPClassifierCV`. None
+        rates them on the trials that they were fitted on.
     mixture_weight, shrinkage, normalize, center, eig_tol, random_state, n_jobs
         As in `DistanceCSP`, within each band.
 
@@ -90,8 +103,9 @@ class PCSP(Method):
     Choices where the paper is silent: the bands are 1 Hz apart and filtered forwards and backwards.
     A feature is the log-variance of a trial that is normalised within its band, as it is for the
     class matrices. The paper names the Mahalanobis distance once, but defines and argues for the
-    Bhattacharyya distance, which is used here. The ratings are made on the training trials, so
-    with many channels and few trials a filter can rate high by chance.
+    Bhattacharyya distance, which is used here. It does not say on which trials the filters are
+    rated. Here they are held out, since with many channels a filter separates its own training
+    trials in any band.
 
     Examples
     --------
@@ -118,6 +132,7 @@ class PCSP(Method):
         order: int = 5,
         multi_class: str = "both",
         idle: Any = None,
+        cv: Any = 5,
         mixture_weight: float | None = None,
         shrinkage: float | str | None = None,
         normalize: bool = True,
@@ -138,6 +153,7 @@ class PCSP(Method):
         self.order = order
         self.multi_class = multi_class
         self.idle = idle
+        self.cv = cv
         self.mixture_weight = mixture_weight
         self.shrinkage = shrinkage
         self.normalize = normalize
@@ -176,14 +192,22 @@ class PCSP(Method):
             is_beta = bands.mean(axis=1) >= number("beta_from", self.beta_from, 0)
         training.require_two_a_class("for the Bhattacharyya distance")
         training.warn_if_precomputed(plan, "band-passed channels")
+        everyone = np.arange(len(training.codes))
+        unsplit = [Fold(everyone, everyone, training.codes)]
+        folds = unsplit if self.cv is None else training.folds(self.cv)
 
         confidence, rank = np.zeros((len(problems), len(bands), n_channels)), 0
         best: dict[tuple[int, bool, bool], _Pick] = {}
         for band, (low, high) in enumerate(bands):
             trials = band_passed(training.trials, low, high, sfreq, order)
-            solutions, bank, ratings, band_rank = self._rate(training, trials, plan, problems)
-            confidence[bank.groups, band, _positions(bank.places, n_channels)] = ratings
-            rank = max(rank, band_rank)
+            matrices = trial_matrices([trials], plan.recipe, self.n_jobs)
+            with single_threaded_blas():
+                solutions, bank, sums = _all_filters(
+                    matrices, training.codes, training, plan, problems
+                )
+                confidence[:, band] = _ratings(matrices, training, folds, plan, problems)
+                rank = max(rank, rank_of(sums, training.tolerance))
+            ratings = confidence[bank.groups, band, _positions(bank.places, n_channels)]
             for row in np.flatnonzero(np.abs(bank.places) <= plan.q):
                 problem = int(bank.groups[row])
                 space = problem, bool(is_beta[band]), bool(bank.places[row] < 0)
@@ -226,24 +250,6 @@ class PCSP(Method):
             against_rest = [against_rest[labels.index(self.idle)]]
         return against_rest + two_class_problems(len(labels), "ovo")
 
-    def _rate(
-        self, training: Training, trials: Trials, plan: Plan, problems: list[Problem]
-    ) -> tuple[list[Solution], Bank, Array, int]:
-        """Return one band's solutions, all its filters, their ratings, and its rank."""
-        matrices, codes = trial_matrices([trials], plan.recipe, self.n_jobs), training.codes
-        with single_threaded_blas():
-            sums, tolerance = (
-                ClassSums.of(matrices, codes, len(training.classes)),
-                training.tolerance,
-            )
-            solutions = solve_problems(sums, problems, plan.shrinkage, plan.eig_tol, tolerance)
-            bank, ratings = bank_of(solutions, sums, problems, trials.n_channels), []
-            for group, (first, second) in enumerate(problems):
-                found = features_of(matrices, rows_of(bank, bank.groups == group), plan)
-                sides = found[np.isin(codes, first)], found[np.isin(codes, second)]
-                ratings.append(bhattacharyya(*sides))
-            return solutions, bank, np.concatenate(ratings), rank_of(sums, tolerance)
-
     def _keep_picks(self, picks: list[_Pick], plan: Plan) -> None:
         """Store the filters. Those of one problem in one band share a name and a spectrum."""
         spectra = {(pick.problem, pick.band): pick.solution.values for pick in picks}
@@ -281,7 +287,7 @@ class PCSPClassifier(MethodClassifier):
     ----------
     sfreq, q, distance, distance_params, low, high, bandwidth, step, beta_from, order
         As in `PCSP`.
-    multi_class, idle
+    multi_class, idle, cv
         As in `PCSP`.
     classifier : estimator, optional
         Any scikit-learn classifier. The paper names none, so the default is the LDA of
@@ -325,6 +331,7 @@ class PCSPClassifier(MethodClassifier):
         order: int = 5,
         multi_class: str = "both",
         idle: Any = None,
+        cv: Any = 5,
         classifier: Any = None,
         mixture_weight: float | None = None,
         shrinkage: float | str | None = None,
@@ -346,6 +353,7 @@ class PCSPClassifier(MethodClassifier):
         self.order = order
         self.multi_class = multi_class
         self.idle = idle
+        self.cv = cv
         self.classifier = classifier
         self.mixture_weight = mixture_weight
         self.shrinkage = shrinkage
@@ -365,6 +373,45 @@ class PCSPClassifier(MethodClassifier):
         with naming(self):
             sampling_rate(self.csp_.sfreq_, X)
         return trials
+
+
+def _ratings(
+    matrices: Matrices, training: Training, folds: list[Fold], plan: Plan, problems: list[Problem]
+) -> Array:
+    """Return (n_problems, n_channels) Bhattacharyya distances of the folds' test trials.
+
+    A filter is known across folds by its place. Each fold's features are taken relative to their
+    mean over its training trials, since the level of a filter differs from fold to fold.
+    """
+    n_channels, tested = matrices.gram.shape[1], []
+    for fold in folds:
+        bank = _all_filters(matrices, fold.codes, training, plan, problems)[1]
+        features = np.zeros((len(fold.codes), len(problems), n_channels))
+        positions = _positions(bank.places, n_channels)
+        features[:, bank.groups, positions] = features_of(matrices, bank, plan)
+        for group, (first, second) in enumerate(problems):
+            features[:, group] -= features[np.isin(fold.codes, first + second), group].mean(axis=0)
+        tested.append(features[fold.test])
+    found, codes = np.concatenate(tested), np.concatenate([training.codes[f.test] for f in folds])
+    if np.bincount(codes, minlength=len(training.classes)).min() < 2:
+        raise ValueError(
+            f"The splits of cv test {counted(training.classes, codes)}, but {training.name} needs "
+            "2 of each class to rate its filters. Choose splits that test more trials."
+        )
+    return np.array(
+        [
+            bhattacharyya(found[np.isin(codes, first), group], found[np.isin(codes, second), group])
+            for group, (first, second) in enumerate(problems)
+        ]
+    )
+
+
+def _all_filters(
+    matrices: Matrices, codes: Index, training: Training, plan: Plan, problems: list[Problem]
+) -> tuple[list[Solution], Bank, ClassSums]:
+    sums = ClassSums.of(matrices, codes, len(training.classes))
+    solutions = solve_problems(sums, problems, plan.shrinkage, plan.eig_tol, training.tolerance)
+    return solutions, bank_of(solutions, sums, problems, matrices.gram.shape[1]), sums
 
 
 def _positions(places: Array, n_channels: int) -> Array:

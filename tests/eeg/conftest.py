@@ -11,7 +11,7 @@ CHANNELS = ["FC3", "FCz", "FC4", "C3", "Cz", "C4", "CP3", "CPz", "CP4"]
 QUICK = {
     "CCSP": {"q": 2, "alpha": (1e-4, 1e-2), "cv": 2},
     "CSSP": {"q": 1, "delay": (2, 3), "n_features": 1, "cv": 2},
-    "PCSP": {"sfreq": 128, "low": 8, "high": 24, "step": 10},
+    "PCSP": {"sfreq": 128, "low": 8, "high": 24, "step": 10, "cv": 3},
     "CoarseToFine": {"q": 2},
 }
 CLASSIFIERS = [f"{name}Classifier" for name in QUICK]

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import quad
 from scipy.signal import butter, sosfiltfilt
 from scipy.stats import norm
+from sklearn.model_selection import StratifiedKFold
 
 from dbcsp_py import DBCSPClassifier, DistanceCSP
 from dbcsp_py._core.selection import bhattacharyya
@@ -34,7 +35,7 @@ def test_bhattacharyya_is_minus_the_log_of_the_densities_overlap():
 
 def test_map_selection_and_features_follow_the_equations(three, assert_same_directions):
     X, y = three.X, three.y
-    model = PCSP(128, idle="feet").fit(X, y)
+    model = PCSP(128, idle="feet", cv=None).fit(X, y)
     sides = [
         (y == "feet", y != "feet"),
         (y == "feet", y == "left"),
@@ -59,6 +60,23 @@ def test_map_selection_and_features_follow_the_equations(three, assert_same_dire
             assert_array_equal(model.component_bands_[row], model.bands_[band])
             assert_same_directions(model.filters_[[row]], filters[band][[place]])
             assert_allclose(found[:, row], features[band][:, place], atol=1e-7)
+
+
+def test_filters_are_rated_on_trials_that_they_have_not_seen(two):
+    Z = sosfiltfilt(butter(5, (8, 14), "band", fs=128, output="sos"), two.X)
+    left, held_out = two.y == "left", np.empty(Z.shape[:2])
+    for train, test in StratifiedKFold(5).split(Z, two.y):
+        W = whitened_csp(Z[train][left[train]], Z[train][~left[train]])
+        features = np.log(np.sum((W @ Z) ** 2, axis=2) / np.sum(Z**2, axis=(1, 2))[:, None])
+        held_out[test] = features[test] - features[train].mean(axis=0)
+    found = PCSP(128, low=8, high=14).fit(two.X, two.y).confidence_[0, 0]
+    assert_allclose(found, bhattacharyya(held_out[left], held_out[~left]), atol=1e-7)
+
+
+def test_noise_rates_high_only_on_the_training_trials():
+    noise, y = np.random.default_rng(0).normal(size=(30, 40, 128)), np.arange(30) % 2
+    seen, unseen = (PCSP(128, step=11, cv=cv).fit(noise, y).confidence_.max() for cv in (None, 5))
+    assert seen > 1 > 0.5 > unseen
 
 
 def test_one_band_is_csp_on_band_passed_trials(two):
