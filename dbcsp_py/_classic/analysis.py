@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from .._core.definite import rank_tolerance, repair
 from .._core.features import variances
 from .._core.filters import Solution, both_ends, check_q, largest_sensible, solve
+from .._core.lda import Scatter
 from .._core.matrices import Matrices
 from .._messages import warn
 from .._trials import Array, Index
@@ -67,11 +69,11 @@ class Analysis:
     eig_tol: float | None
     single_precision: bool
 
-    @property
+    @cached_property
     def levels(self) -> tuple[Any, ...]:
         return sorted_levels(self.labels)
 
-    @property
+    @cached_property
     def codes(self) -> Index:
         """The position of each trial's label in `levels`."""
         return np.repeat([self.levels.index(label) for label in self.labels], self.sizes)
@@ -111,11 +113,11 @@ class Analysis:
         """Return the accuracy on `test` for each number of pairs, trained on the other trials."""
         q, codes, levels = max(candidates), self.codes, self.levels
         features = np.log(variances(self.matrices.gram, fit.vectors(q, argument)))
-        training, training_codes = np.delete(features, test, axis=0), np.delete(codes, test)
-        found = []
+        scatter = Scatter.of(np.delete(features, test, axis=0), np.delete(codes, test))
+        unseen, truth, found = features[test], codes[test], []
         for k in candidates:
             columns = first_pairs(q, k)
-            model, _ = fit_lda(training[:, columns], training_codes, levels)
-            _, evidence = discriminate(model, features[test][:, columns])
-            found.append(np.count_nonzero(evidence.argmax(axis=1) == codes[test]) / len(test))
+            model, _ = fit_lda(scatter.take(columns), levels)
+            _, evidence = discriminate(model, unseen[:, columns])
+            found.append(np.count_nonzero(evidence.argmax(axis=1) == truth) / len(test))
         return np.array(found)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._core.lda import Scatter, whitening
-from .._trials import Array, Index
+from .._trials import Array
 from .record import Record
 
 # MASS refuses a feature whose standard deviation within the classes is below this.
@@ -42,9 +42,9 @@ class LDA(Record):
     N: int
 
 
-def fit_lda(features: Array, codes: Index, levels: tuple[Any, ...]) -> tuple[LDA, int]:
-    """Return the classifier and the rank of the features. `codes` are positions in `levels`."""
-    n, scatter = len(codes), Scatter.of(features, codes)
+def fit_lda(scatter: Scatter, levels: tuple[Any, ...]) -> tuple[LDA, int]:
+    """Return the classifier and the rank of the features. Classes count as in `levels`."""
+    n = len(scatter.residuals)
     spread = scatter.spread / np.sqrt(n - 1)
     if spread.min() < _LEAST_SPREAD:
         raise ValueError(

@@ -10,6 +10,7 @@ import pandas as pd
 from .._arguments import flag, integer, integers, number
 from .._core.features import variances
 from .._core.filters import check_q
+from .._core.lda import Scatter
 from .._core.matrices import trial_matrices
 from .._distances import DistanceLike
 from .._messages import warn
@@ -231,7 +232,7 @@ class DBCSP:
             folds_acc = np.concatenate(
                 [analysis.accuracies(analysis.fit(test), test, [k], "selected_q") for test in tests]
             )
-            model, rank = fit_lda(features, codes, analysis.levels)
+            model, rank = fit_lda(Scatter.of(features, codes), analysis.levels)
         if rank < min(2 * k, len(self.out.eig)):
             warn(f"The {2 * k} features are collinear, with rank {rank}. Try a lower selected_q.")
         acc = float(folds_acc.mean(dtype=np.longdouble))

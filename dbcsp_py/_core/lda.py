@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solve
+from scipy.linalg import lapack, solve
 
 from .._trials import Array, Index
+from .definite import is_definite
 
 # MASS's tolerance for the singular values of the standardised features.
 _COLLINEAR = 1e-4
@@ -30,6 +31,11 @@ class Scatter(NamedTuple):
         spread = np.maximum(np.sqrt(np.vecdot(residuals.T, residuals.T)), floor)
         return cls(counts, means, residuals / spread, spread)
 
+    def take(self, columns: Index) -> "Scatter":
+        return Scatter(
+            self.counts, self.means[:, columns], self.residuals[:, columns], self.spread[columns]
+        )
+
     @property
     def prior(self) -> Array:
         return self.counts / len(self.residuals)
@@ -41,9 +47,13 @@ def whitening(scatter: Scatter) -> Array:
     The covariance is over n minus the number of classes, and collinear directions are left out.
     """
     n, freedom = len(scatter.residuals), len(scatter.residuals) - len(scatter.counts)
-    _, singular, axes = np.linalg.svd(scatter.residuals, full_matrices=False)
-    kept = singular * np.sqrt((n - 1) / freedom) > _COLLINEAR
-    return axes[kept].T * (np.sqrt(freedom) / singular[kept]) / scatter.spread[:, np.newaxis]
+    correlations, least = scatter.residuals.T @ scatter.residuals, _COLLINEAR**2 * freedom / (n - 1)
+    if is_definite(correlations, least):  # The usual case, which needs no SVD.
+        root = lapack.dtrtri(lapack.dpotrf(correlations)[0])[0]
+    else:
+        _, singular, axes = np.linalg.svd(scatter.residuals, full_matrices=False)
+        root = axes[singular**2 > least].T / singular[singular**2 > least]
+    return root * (np.sqrt(freedom) / scatter.spread[:, np.newaxis])
 
 
 def solve_shrunk(scatter: Scatter, targets: Array) -> Array:
