@@ -4,7 +4,7 @@
     python vignettes/motor_imagery.py --folder eegmmidb  # PhysioNet's recordings, from a folder
     python vignettes/motor_imagery.py --download         # the same, downloaded by MNE
 
-The scalp maps need MNE: pip install 'dbcsp-py[eeg]'.
+The scalp maps need MNE: pip install mne.
 """
 
 import argparse

@@ -94,7 +94,7 @@ def _read(folder: str | os.PathLike[str] | None, subject: int, run: int) -> Any:
         import mne
         from mne.datasets import eegbci
     except ImportError:
-        raise ImportError("load_physionet needs MNE: pip install 'dbcsp-py[eeg]'.") from None
+        raise ImportError("load_physionet needs MNE: pip install mne.") from None
     if folder is None:
         (path,) = eegbci.load_data(subject, run, update_path=False)
     else:

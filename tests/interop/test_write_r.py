@@ -96,7 +96,7 @@ for call in (dbcsp_py.to_r, dbcsp_py.from_r, lambda m: dbcsp_py.write_r(m, "m.rd
 @pytest.mark.parametrize(
     ("files", "cause"),
     [
-        ({}, "needs rpy2, which is not installed: pip install 'dbcsp-py[r]'"),
+        ({}, "needs rpy2, which is not installed: pip install 'rpy2<3.6'"),
         ({"situation": "def get_r_home(): return None"}, "needs R, which was not found"),
         ({"situation": "def get_r_home(): return 'gone'"}, "needs R, which was not found in gone"),
         (

@@ -20,7 +20,7 @@ def rinterface() -> Any:
     if find_spec("rpy2") is None:
         also = "" if shutil.which("R") else " R itself was not found either: install it first."
         raise ImportError(
-            f"This needs rpy2, which is not installed: pip install 'dbcsp-py[r]'.{also} {_WITHOUT}"
+            f"This needs rpy2, which is not installed: pip install 'rpy2<3.6'.{also} {_WITHOUT}"
         )
     try:
         from rpy2 import situation

@@ -1,0 +1,52 @@
+"""The package as a whole: which way imports point, and what is public."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import dbcsp_py
+from dbcsp_py import eeg
+
+PACKAGE = Path(dbcsp_py.__file__).parent
+ROOT = Path(__file__).parents[1]
+LAYERS = [
+    *("_interop", "_classic", "eeg", "_estimators", "_plotting", "_core", "_distances"),
+    *("_datasets", "_parallel", "_values", "_trials", "_arguments", "_messages", "_compile"),
+    "__version__",
+]
+
+
+def imported_layers(path):
+    package = path.relative_to(PACKAGE).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = package[: len(package) - node.level + 1]
+            for alias in node.names:
+                yield (*base, *(node.module or alias.name).split("."))[0]
+
+
+def test_imports_point_down():
+    upwards = [
+        (str(path), layer)
+        for path in PACKAGE.rglob("*.py")
+        if (own := path.relative_to(PACKAGE).parts[0].removesuffix(".py")) != "__init__"
+        for layer in imported_layers(path)
+        if LAYERS.index(layer) < LAYERS.index(own)
+    ]
+    assert upwards == []
+
+
+@pytest.mark.parametrize("module", [dbcsp_py, eeg])
+def test_every_public_name_is_documented(module):
+    reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    for name in set(module.__all__) - {"select_q"}:
+        assert getattr(module, name).__doc__
+        assert f"::: {module.__name__}.{name}\n" in reference
+    assert {name for name in dir(module) if not name.startswith("_")} - {"eeg"} == set(
+        module.__all__
+    )
+
+
+def test_the_citation_has_this_version():
+    assert f"version: {dbcsp_py.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
