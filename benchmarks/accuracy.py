@@ -22,6 +22,7 @@ SEEDS = (0, 1, 2)
 
 MODELS = {
     "`DBCSPClassifierCV()`": DBCSPClassifierCV(),
+    "`DBCSPClassifierCV(n_best=1)`": DBCSPClassifierCV(n_best=1),
     '`DBCSPClassifierCV(distance="dtw")`': DBCSPClassifierCV(distance="dtw"),
     "`DBCSPClassifier()`": DBCSPClassifier(),
     "tangent space + logistic regression": make_pipeline(

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._messages import warn
+
 Array = NDArray[Any]
 Index = NDArray[np.intp]
 
@@ -111,7 +113,7 @@ def as_trials(X: Any, name: str = "X", label: str | None = None) -> Trials:
     if type(X) is np.ndarray and X.ndim == 3:
         return _checked(Trials(_numeric(X, name), name, label))
     if _is_epochs(X):
-        return _checked(Trials(X.get_data(copy=False), name, label, tuple(X.ch_names)))
+        return _checked(Trials(X.get_data(copy=False), name, label, _epochs_channels(X, name)))
     if hasattr(X, "toarray"):
         raise TypeError(f"{name} is a sparse matrix; pass a dense array shaped {_LAYOUT}.")
     if isinstance(X, str | bytes) or not (isinstance(X, Iterable) or hasattr(X, "__array__")):
@@ -159,11 +161,20 @@ def _is_epochs(X: Any) -> bool:
     return mne is not None and isinstance(X, mne.BaseEpochs)
 
 
+def _epochs_channels(epochs: Any, name: str) -> tuple[str, ...]:
+    if "stim" in epochs:
+        warn(
+            f"{name} has a stimulus channel, which is used like any other and may give the labels "
+            f"away. Keep only data channels, as with {name}.pick('eeg')."
+        )
+    return tuple(epochs.ch_names)
+
+
 def _from_items(items: list[Any], name: str, label: str | None) -> Trials:
     if items and all(_is_epochs(item) for item in items):
         # scikit-learn's splitters hand Epochs on as a list of one-trial Epochs.
         data = [trial for epochs in items for trial in epochs.get_data(copy=False)]
-        return Trials(data, name, label, tuple(items[0].ch_names))
+        return Trials(data, name, label, _epochs_channels(items[0], name))
     data = [_numeric(item, f"{name}[{index}]") for index, item in enumerate(items)]
     if data and all(trial.ndim == 1 for trial in data):
         raise _one_trial_error(name, (len(data), len(data[0])))

@@ -57,14 +57,13 @@ class Bank:
     places: Index
 
     @classmethod
-    def of(cls, solutions: Sequence[Solution], grams: Sequence[Array], q: int) -> "Bank":
-        """Take q pairs from each solution, or all its filters if it has fewer.
-
-        `grams` has the mean X Xᵀ of each problem's trials, for the patterns.
-        """
+    def of(
+        cls, solutions: Sequence[Solution], sums: ClassSums, problems: Sequence[Problem], q: int
+    ) -> "Bank":
+        """Take q pairs from each solution, or all its filters if it has fewer."""
         parts = []
-        for group, (solution, gram) in enumerate(zip(solutions, grams, strict=True)):
-            rank = len(solution.values)
+        for group, (solution, (first, second)) in enumerate(zip(solutions, problems, strict=True)):
+            rank, gram = len(solution.values), sums.mean_gram(first + second)
             n_first, n_last = min(q, (rank + 1) // 2), min(q, rank // 2)
             chosen = both_ends(rank, n_first)[: n_first + n_last]
             vectors = solution.vectors[:, chosen]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._trials import Array, Index, Trials
-from .definite import repair, shrink
+from .definite import data_range, repair, shrink
 from .matrices import Matrices, Recipe, allocate, map_matrices
 from .scaling import TRACE
 
@@ -49,6 +49,11 @@ class ClassSums:
     def mean_gram(self, classes: Sequence[int]) -> Array:
         """Return the mean X Xᵀ over the trials of these classes."""
         return self.gram[list(classes)].sum(axis=0) / self.counts[list(classes)].sum()
+
+    def rank(self, tolerance: float) -> int:
+        """Return the number of directions in which any class has data."""
+        basis = data_range(self.mean_gram(range(len(self.counts))), tolerance)
+        return self.gram.shape[1] if basis is None else basis.shape[1]
 
     def class_matrix(
         self, classes: Sequence[int], shrinkage: float | str = 0.0, eig_tol: float = 1e-6

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from sklearn.utils import check_random_state
 
@@ -11,6 +11,18 @@ from .._core.features import FEATURES
 from .._core.matrices import Recipe
 from .._core.scaling import Scaling
 from .._distances import DistanceLike, resolve
+
+
+class Plan(NamedTuple):
+    """The parameters, checked. `owner` is the estimator that the user gave them to."""
+
+    owner: object
+    recipe: Recipe
+    q: int
+    multi_class: str
+    shrinkage: float | str
+    eig_tol: float
+    features: tuple[str, ...]
 
 
 @contextmanager

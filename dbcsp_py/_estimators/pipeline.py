@@ -13,7 +13,9 @@ from .base import TrialsEstimator
 from .lda import is_lda, linear_evidence
 
 
-def _final_has(method: str) -> Callable[[Any], bool]:
+def final_has(method: str) -> Callable[[Any], bool]:
+    """Return the condition on which a classifier offers a method of its final classifier."""
+
     def check(self: Any) -> bool:
         final = getattr(self, "classifier_", self.classifier)
         return final is None or hasattr(final, method)
@@ -51,7 +53,7 @@ class FeatureClassifier(ClassifierMixin, TrialsEstimator):
             return self.classes_[linear_evidence(self.classifier_, features).argmax(axis=1)]
         return np.asarray(self.classifier_.predict(features))
 
-    @available_if(_final_has("predict_proba"))
+    @available_if(final_has("predict_proba"))
     def predict_proba(self, X: Any) -> Array:
         """Return (n_trials, n_classes) probabilities, in the order of `classes_`."""
         features = self._features(X)
@@ -59,7 +61,7 @@ class FeatureClassifier(ClassifierMixin, TrialsEstimator):
             return softmax(linear_evidence(self.classifier_, features), axis=1)
         return self.classifier_.predict_proba(features)
 
-    @available_if(_final_has("decision_function"))
+    @available_if(final_has("decision_function"))
     def decision_function(self, X: Any) -> Array:
         """Return the final classifier's scores: (n_trials,) for two classes, else one a class."""
         features = self._features(X)

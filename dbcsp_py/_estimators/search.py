@@ -7,8 +7,9 @@ from typing import Any, Self
 import numpy as np
 from scipy.stats import rankdata
 from sklearn.metrics import check_scoring
+from sklearn.utils.metaestimators import available_if
 
-from .._arguments import integers
+from .._arguments import integer, integers
 from .._core.bank import Bank, solve_problems, two_class_problems
 from .._core.definite import rank_tolerance
 from .._core.features import assemble, measure
@@ -20,13 +21,15 @@ from .._parallel import single_threaded_blas
 from .._trials import Array, Index, Trials
 from .classifier import DBCSPClassifier
 from .lda import make_classifier
-from .parameters import check_features, check_shrinkage, naming
-from .pipeline import FeatureClassifier
+from .parameters import Plan, check_features, check_shrinkage, naming
+from .pipeline import FeatureClassifier, final_has
 from .precomputed import known_distances
 from .targets import inner_folds
-from .transformer import Plan
 
-_SEARCHED = ("distance", "distance_params", "mixture_weight", "shrinkage", "features", "q")
+_OF_THE_SEARCH = (
+    *("distance", "distance_params", "mixture_weight", "shrinkage", "features", "q"),
+    *("cv", "scoring", "n_best"),
+)
 _FEATURE_SETS = ("log_variance", ("log_variance", "min", "max", "iqr", "log_line_length"))
 
 
@@ -34,7 +37,8 @@ class DBCSPClassifierCV(FeatureClassifier):
     """`DBCSPClassifier` with its settings chosen by cross-validation within the training trials.
 
     Each trial's distances are computed once for each distance, whatever the folds and the other
-    candidates. Of equally good candidates, the one listed first wins.
+    candidates. Of equally good candidates, the one listed first wins. A few inner folds cannot
+    tell close candidates apart, so those that score about as well as the best predict with it.
 
     Parameters
     ----------
@@ -57,6 +61,9 @@ class DBCSPClassifierCV(FeatureClassifier):
     scoring : str or callable, optional
         A scikit-learn scorer, applied to the final classifier and the features. By default,
         accuracy.
+    n_best : int, default 10
+        The most candidates whose probabilities are averaged, of those within one standard error of
+        the best. With 1, or a classifier without probabilities, the best alone predicts.
     multi_class, classifier, normalize, center, eig_tol, random_state, n_jobs
         As in `DBCSPClassifier`.
 
@@ -67,7 +74,9 @@ class DBCSPClassifierCV(FeatureClassifier):
     best_score_ : float
         Their mean score on the inner folds. It is optimistic, since it won a comparison.
     best_estimator_ : DBCSPClassifier
-        Refitted on all trials with them. Its attributes are attributes here too.
+        Refitted on all trials with them. Its filters and plots are those shown here.
+    estimators_ : list of DBCSPClassifier
+        The refitted candidates that predict together, the best first.
     cv_results_ : dict
         ``params``, ``mean_test_score``, ``std_test_score``, ``rank_test_score`` and
         ``split0_test_score``, ..., as in `GridSearchCV`.
@@ -94,6 +103,7 @@ class DBCSPClassifierCV(FeatureClassifier):
         features: Any = _FEATURE_SETS,
         cv: Any = 5,
         scoring: Any = None,
+        n_best: int = 10,
         multi_class: str = "ovo",
         classifier: Any = None,
         normalize: bool = True,
@@ -110,6 +120,7 @@ class DBCSPClassifierCV(FeatureClassifier):
         self.features = features
         self.cv = cv
         self.scoring = scoring
+        self.n_best = n_best
         self.multi_class = multi_class
         self.classifier = classifier
         self.normalize = normalize
@@ -132,7 +143,11 @@ class DBCSPClassifierCV(FeatureClassifier):
         trials, classes, codes = self._training_input(X, y)
         with naming(self):
             grid, families = self._grid(trials), self._distance_candidates()
-            check_scoring(make_classifier(self.classifier, len(classes), 1), self.scoring)
+            n_best = integer("n_best", self.n_best, 1)
+            classifier = make_classifier(self.classifier, len(classes), 1)
+            check_scoring(classifier, self.scoring)
+        if not hasattr(classifier, "predict_proba"):
+            n_best = 1
         plans = [[self._plan(settings) for settings in family] for family in families]
         splits = inner_folds(self.cv, classes, codes, groups, type(self).__name__)
         for family_plans in plans:
@@ -153,13 +168,51 @@ class DBCSPClassifierCV(FeatureClassifier):
                 scores.append(np.transpose(by_split))
 
         results = _results(candidates, np.concatenate(scores))
-        best = int(results["rank_test_score"].argmin())
-        model = self._model(candidates[best])._fit(X, trials, classes, codes, sums[best])
-        self.cv_results_, self.best_params_ = results, candidates[best]
-        self.best_score_, self.best_estimator_ = float(results["mean_test_score"][best]), model
-        self.csp_, self.classifier_ = model.csp_, model.classifier_
+        chosen = _as_good_as_the_best(results, len(splits))[:n_best]
+        self.estimators_ = [
+            self._model(candidates[k])._fit(X, trials, classes, codes, sums[k]) for k in chosen
+        ]
+        self.cv_results_, self.best_params_ = results, candidates[chosen[0]]
+        self.best_score_ = float(results["mean_test_score"][chosen[0]])
         self._remember(trials.shape, trials.channel_names, classes)
         return self
+
+    @property
+    def best_estimator_(self) -> DBCSPClassifier:
+        self._require_fit()
+        return self.estimators_[0]
+
+    @property
+    def csp_(self) -> Any:  # type: ignore[override]
+        return self.best_estimator_.csp_
+
+    @property
+    def classifier_(self) -> Any:  # type: ignore[override]
+        return self.best_estimator_.classifier_
+
+    def predict(self, X: Any) -> Array:
+        """Return the class of each trial, as a label from `classes_`."""
+        trials = self._new_input(X)
+        if len(self.estimators_) == 1:
+            return self.best_estimator_.predict(trials)
+        return self.classes_[self._mean_probabilities(trials).argmax(axis=1)]
+
+    @available_if(final_has("predict_proba"))
+    def predict_proba(self, X: Any) -> Array:
+        """Return (n_trials, n_classes) probabilities: the mean of those of `estimators_`."""
+        return self._mean_probabilities(self._new_input(X))
+
+    @available_if(final_has("decision_function"))
+    def decision_function(self, X: Any) -> Array:
+        """Return the classifier's scores; for a mean of several, log probabilities or log odds."""
+        trials = self._new_input(X)
+        if len(self.estimators_) == 1:
+            return self.best_estimator_.decision_function(trials)
+        logs = np.log(self._mean_probabilities(trials) + np.finfo(float).tiny)
+        return logs[:, 1] - logs[:, 0] if len(self.classes_) == 2 else logs
+
+    def _mean_probabilities(self, trials: Trials) -> Array:
+        return np.mean([model.predict_proba(trials) for model in self.estimators_], axis=0)
 
     def _grid(self, trials: Trials) -> dict[str, list[Any]]:
         """Return the candidates that leave the trials' matrices as they are."""
@@ -201,7 +254,7 @@ class DBCSPClassifierCV(FeatureClassifier):
 
     def _model(self, settings: dict[str, Any]) -> DBCSPClassifier:
         own = self.get_params(deep=False)
-        fixed = {name: own[name] for name in own if name not in (*_SEARCHED, "cv", "scoring")}
+        fixed = {name: own[name] for name in own if name not in _OF_THE_SEARCH}
         return DBCSPClassifier(**fixed, **settings)
 
     def _plan(self, settings: dict[str, Any]) -> Plan:
@@ -231,12 +284,11 @@ class DBCSPClassifierCV(FeatureClassifier):
         training_codes[train] = codes[train]
         sums, labels = ClassSums.of(matrices, training_codes, len(classes)), classes[codes]
         problems = two_class_problems(len(classes), plan.multi_class)
-        grams = [sums.mean_gram(first + second) for first, second in problems]
         feature_sets = [check_features(features) for features in grid["features"]]
         tolerance = rank_tolerance(trials.single_precision)
         for shrinkage in map(check_shrinkage, grid["shrinkage"]):
             solutions = solve_problems(sums, problems, shrinkage, plan.eig_tol, tolerance)
-            bank = Bank.of(solutions, grams, max(grid["q"]))
+            bank = Bank.of(solutions, sums, problems, max(grid["q"]))
             measured = measure(trials, bank.filters, plan.recipe.scaling, sum(feature_sets, ()))
             for names, q in product(feature_sets, grid["q"]):
                 used = np.abs(bank.places) <= q
@@ -261,6 +313,13 @@ def _candidates(name: str, values: Any) -> list[Any]:
     if not listed:
         raise ValueError(f"{name} is empty; give at least one candidate.")
     return listed
+
+
+def _as_good_as_the_best(results: dict[str, Any], n_splits: int) -> Index:
+    """Return the candidates within one standard error of the best, from the best down."""
+    order, means = np.argsort(results["rank_test_score"], kind="stable"), results["mean_test_score"]
+    error = results["std_test_score"][order[0]] / np.sqrt(max(n_splits - 1, 1))
+    return order[means[order] >= means[order[0]] - error - 1e-12]
 
 
 def _results(candidates: list[dict[str, Any]], scores: Array) -> dict[str, Any]:

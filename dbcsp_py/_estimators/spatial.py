@@ -15,12 +15,13 @@ from .._messages import warn
 from .._parallel import require_memory
 from .._trials import Array, Trials
 from .base import TrialsEstimator
+from .parameters import Plan
 
 _MOST_PANELS = 24
 
 
 class SpatialFilters(TransformerMixin, TrialsEstimator):
-    """A subclass's `fit` finds the filters and hands them to `_keep_filters`."""
+    """A subclass's `fit` finds the filters and hands them to `_keep_solutions`."""
 
     def transform(self, X: Any) -> Any:
         """Return the features of each trial.
@@ -90,6 +91,18 @@ class SpatialFilters(TransformerMixin, TrialsEstimator):
         rows = integers("components", components, 0, len(self.patterns_) - 1)
         titles = [self.component_names_[row] for row in rows]
         return plot_patterns(self.patterns_[rows], titles, self._channel_names, info, ax)
+
+    def _keep_solutions(
+        self,
+        bank: Bank,
+        solutions: Sequence[Solution],
+        problems: Sequence[Problem],
+        classes: Array,
+        plan: Plan,
+    ) -> None:
+        warn_if_singular(solutions, type(plan.owner).__name__)
+        spectra, names = [each.values for each in solutions], problem_names(problems, classes)
+        self._keep_filters(bank, spectra, names, plan.recipe.scaling, plan.features)
 
     def _keep_filters(
         self,

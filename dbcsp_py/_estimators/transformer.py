@@ -1,36 +1,24 @@
 """`DistanceCSP`."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from sklearn.exceptions import NotFittedError
 
 from .._arguments import choice, integer, number
 from .._core.bank import Bank, solve_problems, two_class_problems
-from .._core.definite import data_range, rank_tolerance
+from .._core.definite import rank_tolerance
 from .._core.filters import check_q
 from .._core.matrices import Recipe
 from .._core.sums import ClassSums, class_sums
 from .._distances import DistanceLike
 from .._parallel import single_threaded_blas
 from .._trials import Array, Index, Trials, check_channel_names, check_channels
-from .parameters import check_features, check_shrinkage, make_recipe, naming
+from .parameters import Plan, check_features, check_shrinkage, make_recipe, naming
 from .precomputed import known_distances, unwrap
-from .spatial import SpatialFilters, problem_names, warn_if_singular
+from .spatial import SpatialFilters
 from .targets import as_labels, encode
-
-
-class Plan(NamedTuple):
-    """The parameters, checked. `owner` is the estimator that the user gave them to."""
-
-    owner: object
-    recipe: Recipe
-    q: int
-    multi_class: str
-    shrinkage: float | str
-    eig_tol: float
-    features: tuple[str, ...]
 
 
 class DistanceCSP(SpatialFilters):
@@ -227,13 +215,9 @@ class DistanceCSP(SpatialFilters):
             problems = two_class_problems(len(classes), plan.multi_class)
             with single_threaded_blas():
                 solutions = solve_problems(sums, problems, plan.shrinkage, plan.eig_tol, tolerance)
-                grams = [sums.mean_gram(first + second) for first, second in problems]
-                bank = Bank.of(solutions, grams, plan.q)
-                basis = data_range(sums.mean_gram(range(len(classes))), tolerance)
-            warn_if_singular(solutions, type(plan.owner).__name__)
-            spectra, names = [each.values for each in solutions], problem_names(problems, classes)
-            self._keep_filters(bank, spectra, names, plan.recipe.scaling, plan.features)
-            self.rank_ = trials.n_channels if basis is None else basis.shape[1]
+                bank, rank = Bank.of(solutions, sums, problems, plan.q), sums.rank(tolerance)
+            self._keep_solutions(bank, solutions, problems, classes, plan)
+            self.rank_ = rank
         self._sums, self._tolerance, self._summed = sums, tolerance, _describe(plan.recipe)
         self._remember((int(sums.counts.sum()), *trials.shape[1:]), trials.channel_names, classes)
         return self

@@ -6,16 +6,14 @@ from typing import Any
 import numpy as np
 
 from .._arguments import choice, number
-from .._core.bank import two_class_problems
+from .._core.bank import Bank, two_class_problems
 from .._core.filters import Solution
 from .._core.matrices import Matrices, trial_matrices
 from .._core.penalized import correlation_penalties, mean_signals, solve_penalized
 from .._core.sums import ClassSums, class_sums
 from .._distances import DistanceLike
-from .._estimators.parameters import naming
+from .._estimators.parameters import Plan, naming
 from .._estimators.precomputed import known_distances
-from .._estimators.spatial import problem_names, warn_if_singular
-from .._estimators.transformer import Plan
 from .._parallel import single_threaded_blas
 from .._trials import Array, Index
 from ._ensembles import OneAgainstRest
@@ -24,9 +22,7 @@ from ._method import (
     Method,
     MethodClassifier,
     Training,
-    bank_of,
     features_of,
-    rank_of,
     svm_unless,
 )
 
@@ -153,16 +149,8 @@ class CCSP(_Parameters, Method):
             alpha = max(alphas, key=lambda alpha: (round(scores.get(alpha, 0), 12), alpha))
             (solutions,) = _solve(sums, penalties, [alpha], plan, training.tolerance)
             problems = two_class_problems(n_classes, "ovr")
-            bank, rank = (
-                bank_of(solutions, sums, problems, plan.q),
-                rank_of(sums, training.tolerance),
-            )
-        warn_if_singular(solutions, training.name)
-        spectra, names = (
-            [each.values for each in solutions],
-            problem_names(problems, training.classes),
-        )
-        self._keep_filters(bank, spectra, names, plan.recipe.scaling, plan.features)
+            bank, rank = Bank.of(solutions, sums, problems, plan.q), sums.rank(training.tolerance)
+        self._keep_solutions(bank, solutions, problems, training.classes, plan)
         self.alpha_, self.cv_scores_, self.penalties_, self.rank_ = alpha, scores, penalties, rank
 
     def _scores(
@@ -178,7 +166,7 @@ class CCSP(_Parameters, Method):
         n_classes = len(training.classes)
         sums = ClassSums.of(matrices, fold.codes, n_classes)
         for solutions in _solve(sums, penalties, alphas, plan, training.tolerance):
-            bank = bank_of(solutions, sums, two_class_problems(n_classes, "ovr"), plan.q)
+            bank = Bank.of(solutions, sums, two_class_problems(n_classes, "ovr"), plan.q)
             classifier = _voters(self.classifier, n_classes, bank.groups)
             yield training.accuracy(classifier, features_of(matrices, bank, plan), fold)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._arguments import choice
-from .._core.bank import solve_problems, two_class_problems
+from .._core.bank import Bank, solve_problems, two_class_problems
 from .._core.sums import class_sums
 from .._core.synchrony import class_locking, resemblance
 from .._core.temporal import require_samples
@@ -14,12 +14,11 @@ from .._distances import DistanceLike
 from .._estimators.lda import make_classifier
 from .._estimators.parameters import naming
 from .._estimators.precomputed import known_distances
-from .._estimators.spatial import problem_names, warn_if_singular
 from .._estimators.targets import as_labels
 from .._parallel import single_threaded_blas
 from .._trials import Array, Trials
 from ._ensembles import Bracket
-from ._method import Method, MethodClassifier, Training, bank_of, rank_of
+from ._method import Method, MethodClassifier, Training
 
 
 class CoarseToFine(Method):
@@ -133,14 +132,9 @@ class CoarseToFine(Method):
         problems, tolerance = two_class_problems(n_classes, "ovo"), training.tolerance
         with single_threaded_blas():
             solutions = solve_problems(sums, problems, plan.shrinkage, plan.eig_tol, tolerance)
-            bank, rank = bank_of(solutions, sums, problems, plan.q), rank_of(sums, tolerance)
+            bank, rank = Bank.of(solutions, sums, problems, plan.q), sums.rank(tolerance)
             plv = class_locking(trials, codes, n_classes, plan.recipe.scaling, keep_lags)
-        warn_if_singular(solutions, training.name)
-        spectra, names = (
-            [each.values for each in solutions],
-            problem_names(problems, training.classes),
-        )
-        self._keep_filters(bank, spectra, names, plan.recipe.scaling, plan.features)
+        self._keep_solutions(bank, solutions, problems, training.classes, plan)
         self.plv_, self.rank_ = plv, rank
 
     def _features(self, trials: Trials) -> Array:

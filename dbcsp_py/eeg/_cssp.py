@@ -14,9 +14,7 @@ from .._core.selection import forward_selection
 from .._core.sums import ClassSums, class_sums
 from .._core.temporal import delay_embedded, two_tap_response
 from .._distances import DistanceLike
-from .._estimators.parameters import naming
-from .._estimators.spatial import problem_names, warn_if_singular
-from .._estimators.transformer import Plan
+from .._estimators.parameters import Plan, naming
 from .._parallel import single_threaded_blas
 from .._trials import Array, Trials
 from ._method import (
@@ -24,9 +22,7 @@ from ._method import (
     Method,
     MethodClassifier,
     Training,
-    bank_of,
     features_of,
-    rank_of,
     rows_of,
     svm_unless,
 )
@@ -208,20 +204,15 @@ class CSSP(_Parameters, Method):
         best, scores = self._choose_delay(training, plan, delays, folds, classifier)
         with single_threaded_blas():
             solutions, bank = _solve(best.sums, plan, training.tolerance)
-            rank, steps = rank_of(best.sums, training.tolerance), list[float]()
+            rank, steps = best.sums.rank(training.tolerance), list[float]()
             if len(bank.filters) > most:
                 bank, steps = _select(training, bank, int(most), best, folds, classifier)
-        warn_if_singular(solutions, training.name)
 
         n = training.trials.n_channels
         both = (np.pad(x, ((0, 0), (0, 2 * n - x.shape[1]))) for x in (bank.filters, bank.patterns))
         (filters, later_filters), (patterns, later_patterns) = (np.hsplit(x, 2) for x in both)
-        spectra, names = (
-            [each.values for each in solutions],
-            problem_names(problems, training.classes),
-        )
         bank = replace(bank, filters=filters.copy(), patterns=patterns.copy())
-        self._keep_filters(bank, spectra, names, plan.recipe.scaling, plan.features)
+        self._keep_solutions(bank, solutions, problems, training.classes, plan)
         self.delayed_filters_, self.delayed_patterns_ = later_filters.copy(), later_patterns.copy()
         self.delay_, self.cv_scores_ = best.delay, scores
         self.selection_scores_, self.rank_ = steps, rank
@@ -316,7 +307,7 @@ class CSSPClassifier(_Parameters, MethodClassifier):
 def _solve(sums: ClassSums, plan: Plan, tolerance: float) -> tuple[list[Any], Bank]:
     problems = two_class_problems(len(sums.counts), plan.multi_class)
     solutions = solve_problems(sums, problems, plan.shrinkage, plan.eig_tol, tolerance)
-    return solutions, bank_of(solutions, sums, problems, plan.q)
+    return solutions, Bank.of(solutions, sums, problems, plan.q)
 
 
 def _keys(bank: Bank) -> list[_Key]:

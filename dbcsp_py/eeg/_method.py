@@ -1,24 +1,22 @@
 """What the four methods have in common."""
 
-from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from sklearn.base import clone
 
-from .._core.bank import Bank, Problem
-from .._core.definite import data_range, rank_tolerance
+from .._core.bank import Bank
+from .._core.definite import rank_tolerance
 from .._core.features import assemble, variances
-from .._core.filters import Solution, check_q
+from .._core.filters import check_q
 from .._core.matrices import Matrices
-from .._core.sums import ClassSums
 from .._estimators.lda import make_classifier
-from .._estimators.parameters import naming
+from .._estimators.parameters import Plan, naming
 from .._estimators.pipeline import FeatureClassifier
 from .._estimators.precomputed import PrecomputedTrials
 from .._estimators.spatial import SpatialFilters
 from .._estimators.targets import counted, inner_folds
-from .._estimators.transformer import DistanceCSP, Plan
+from .._estimators.transformer import DistanceCSP
 from .._messages import warn
 from .._parallel import single_threaded_blas
 from .._trials import Array, Index, Trials
@@ -175,12 +173,6 @@ def svm_unless(classifier: Any) -> Any:
     return LinearSVM() if classifier is None else make_classifier(classifier, 2, 1)
 
 
-def bank_of(
-    solutions: Sequence[Solution], sums: ClassSums, problems: Sequence[Problem], q: int
-) -> Bank:
-    return Bank.of(solutions, [sums.mean_gram(first + second) for first, second in problems], q)
-
-
 def rows_of(bank: Bank, rows: Any) -> Bank:
     return Bank(**{name: column[rows] for name, column in vars(bank).items()})
 
@@ -189,9 +181,3 @@ def features_of(matrices: Matrices, bank: Bank, plan: Plan) -> Array:
     """Return the features of the trials from their matrices alone."""
     measured = {"variance": variances(matrices.gram, bank.filters.T)}
     return assemble(measured, plan.features, bank.groups)
-
-
-def rank_of(sums: ClassSums, tolerance: float) -> int:
-    gram = sums.mean_gram(range(len(sums.counts)))
-    basis = data_range(gram, tolerance)
-    return len(gram) if basis is None else basis.shape[1]

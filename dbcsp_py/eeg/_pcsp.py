@@ -14,10 +14,9 @@ from .._core.selection import bhattacharyya
 from .._core.sums import ClassSums
 from .._core.temporal import band_passed, check_nyquist
 from .._distances import DistanceLike
-from .._estimators.parameters import naming
+from .._estimators.parameters import Plan, naming
 from .._estimators.spatial import problem_names, warn_if_singular
 from .._estimators.targets import counted
-from .._estimators.transformer import Plan
 from .._parallel import single_threaded_blas
 from .._trials import Array, Index, Trials
 from ._method import (
@@ -25,9 +24,7 @@ from ._method import (
     Method,
     MethodClassifier,
     Training,
-    bank_of,
     features_of,
-    rank_of,
     rows_of,
 )
 from ._sampling import sampling_rate
@@ -206,7 +203,7 @@ class PCSP(Method):
                     matrices, training.codes, training, plan, problems
                 )
                 confidence[:, band] = _ratings(matrices, training, folds, plan, problems)
-                rank = max(rank, rank_of(sums, training.tolerance))
+                rank = max(rank, sums.rank(training.tolerance))
             ratings = confidence[bank.groups, band, _positions(bank.places, n_channels)]
             for row in np.flatnonzero(np.abs(bank.places) <= plan.q):
                 problem = int(bank.groups[row])
@@ -411,7 +408,7 @@ def _all_filters(
 ) -> tuple[list[Solution], Bank, ClassSums]:
     sums = ClassSums.of(matrices, codes, len(training.classes))
     solutions = solve_problems(sums, problems, plan.shrinkage, plan.eig_tol, training.tolerance)
-    return solutions, bank_of(solutions, sums, problems, matrices.gram.shape[1]), sums
+    return solutions, Bank.of(solutions, sums, problems, matrices.gram.shape[1]), sums
 
 
 def _positions(places: Array, n_channels: int) -> Array:

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 from sklearn.covariance import ledoit_wolf
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import RidgeClassifier
 from sklearn.model_selection import GridSearchCV, LeaveOneGroupOut, cross_val_score
 from sklearn.pipeline import make_pipeline
 
@@ -72,13 +73,29 @@ def test_the_search_scores_as_grid_search_does():
         "distance": ["euclidean", "dtw"],
         "mixture_weight": [None, 0.5],
     }
-    ours = DBCSPClassifierCV(**grid, cv=3, scoring="neg_log_loss").fit(data, y)
+    ours = DBCSPClassifierCV(**grid, n_best=1, cv=3, scoring="neg_log_loss").fit(data, y)
     each = [{name: [value] for name, value in p.items()} for p in ours.cv_results_["params"]]
     theirs = GridSearchCV(DBCSPClassifier(), each, cv=3, scoring="neg_log_loss").fit(data, y)
     assert len(each) == 24
     assert_allclose(ours.cv_results_["mean_test_score"], theirs.cv_results_["mean_test_score"])
     assert ours.best_params_ == theirs.best_params_
     assert_allclose(ours.predict_proba(data), theirs.predict_proba(data), atol=1e-9)
+
+
+def test_candidates_within_a_standard_error_of_the_best_predict_together():
+    search = DBCSPClassifierCV(n_best=99).fit(X, Y)
+    results = search.cv_results_
+    scores = np.array([results[f"split{k}_test_score"] for k in range(5)])
+    means = scores.mean(axis=0)
+    close = means >= means.max() - scores[:, means.argmax()].std(ddof=1) / np.sqrt(5) - 1e-9
+    assert 2 < close.sum() < len(means)
+    members = [DBCSPClassifier(**results["params"][k]).fit(X, Y) for k in np.flatnonzero(close)]
+    expected = np.mean([model.predict_proba(X) for model in members], axis=0)
+    assert_allclose(search.predict_proba(X), expected, atol=1e-9)
+    assert_allclose(search.decision_function(X), np.log(expected[:, 1] / expected[:, 0]), atol=1e-6)
+    assert_array_equal(search.predict(X), expected.argmax(axis=1))
+    assert len(DBCSPClassifierCV(n_best=2).fit(X, Y).estimators_) == 2
+    assert len(DBCSPClassifierCV(classifier=RidgeClassifier()).fit(X, Y).estimators_) == 1
 
 
 def test_the_search_keeps_groups_whole():

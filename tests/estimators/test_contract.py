@@ -94,6 +94,7 @@ CHANGES = {
     "n_jobs": 1,
     "classifier": GaussianNB(),
     "cv": 2,
+    "n_best": 1,
     "scoring": "neg_log_loss",
 }
 
@@ -121,7 +122,7 @@ def test_set_params_is_as_if_constructed(kind, name):
     before = output(model)
     after = output(model.set_params(**change).fit(X, Y))
     assert_array_equal(after, output(kind(**start | change).fit(X, Y)))
-    if name not in ("random_state", "n_jobs", "cv", "scoring", "eig_tol"):
+    if name not in ("random_state", "n_jobs", "cv", "scoring", "n_best", "eig_tol"):
         assert not np.array_equal(after, before)
 
 

@@ -91,6 +91,12 @@ def test_epochs_are_their_array(make):
         model.predict(epochs.copy().reorder_channels(epochs.ch_names[::-1]))
 
 
+def test_a_stimulus_channel_is_pointed_out():
+    info = mne.create_info(8, 100.0, ["eeg"] * 7 + ["stim"])
+    with pytest.warns(DBCSPWarning, match="may give the labels away"):
+        DistanceCSP().fit(mne.EpochsArray(X, info, verbose=False), Y)
+
+
 def test_one_trial_and_wrong_shapes(make):
     model = make().fit(X, Y)
     assert_allclose(model.predict_proba(X[:1]), model.predict_proba(X)[:1])

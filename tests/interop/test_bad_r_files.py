@@ -50,7 +50,7 @@ def test_a_file_cut_anywhere_is_called_truncated(name, ending, read):
         (b"a,b\n1,2\n", "not an R data file"),
         (b"X,Y\n1,2\n", "not an R data file"),
         (b"Results\n", "not an R data file"),
-        (gzip.compress(b"a,b\n1,2\n"), "not an R data file"),
+        (gzip.compress(b"a,b\n1,2\n", mtime=0), "not an R data file"),
         (header(4) + ints(NULL), "newer or unknown format.*version=3"),
         (header() + ints(DOUBLES, -5), "damaged.*negative"),
         (header() + ints(99), "damaged"),
