@@ -6,11 +6,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 
 from dbcsp_py import DBCSP, load
-from tests.interop.make_format_1 import FOLDER, answers, largest_gap
+from tests.interop.make_format_1 import FOLDER, answers, largest_gap, models
 
 X, y = np.load(FOLDER / "trials.npy"), np.repeat(np.arange(4), 6)
 NAMES = sorted(path.stem for path in FOLDER.glob("*.dbcsp"))
-FITTED_ON_ALL = ["classifier", "search", "svc", "preprocessing", "cssp", "pcsp", "coarse_to_fine"]
 
 pytestmark = pytest.mark.filterwarnings("ignore::dbcsp_py.DBCSPWarning")
 
@@ -35,10 +34,9 @@ def test_it_answers_as_when_it_was_saved(name):
     assert_allclose(found, np.load(FOLDER / f"{name}.npy"), rtol=1e-9, atol=1e-9)
 
 
-@pytest.mark.parametrize("name", FITTED_ON_ALL)
-def test_it_has_every_attribute_that_a_fit_gives_today(name):
-    model = load(FOLDER / f"{name}.dbcsp")
-    assert attributes(clone(model).fit(X, y)) - attributes(model) == set()
+def test_each_has_every_attribute_that_a_fit_gives_today():
+    for name, fitted in models(X, y):
+        assert attributes(fitted) - attributes(load(FOLDER / f"{name}.dbcsp")) == set(), name
 
 
 def test_the_object_has_its_slots_and_trains_again():
