@@ -165,7 +165,7 @@ def _epochs_channels(epochs: Any, name: str) -> tuple[str, ...]:
     if "stim" in epochs:
         warn(
             f"{name} has a stimulus channel, which is used like any other and may give the labels "
-            f"away. Keep only data channels, as with {name}.pick('eeg')."
+            f"away. Keep only data channels, as with {name}.load_data().pick('eeg')."
         )
     return tuple(epochs.ch_names)
 

@@ -48,7 +48,7 @@ class Fit(NamedTuple):
         for name, singular in zip(("X1", "X2"), self.solution.singular, strict=True):
             if singular:
                 warn(
-                    f"The matrix of {name} is rank-deficient where the other class is not, and was "
+                    f"The matrix of {name} is rank-deficient beyond the rank of the data, and was "
                     "regularised; the extreme filters may overfit. Remove channels that are flat "
                     "in one class, add trials, or use DBCSPClassifier with shrinkage."
                 )

@@ -357,8 +357,8 @@ class DBCSP:
         ax : Axes or pair of Axes, optional
             Where to draw: one for each panel.
         **line_style
-            Matplotlib's line properties, or R's ``col``, ``lty``, ``lwd``, ``main``, ``xlab``,
-            ``ylab``, ``xlim`` and ``ylim``.
+            Matplotlib's line properties, or R's ``col``, ``lty``, ``lwd``, ``pch``, ``type``,
+            ``main``, ``xlab``, ``ylab``, ``xlim`` and ``ylim``.
 
         Returns
         -------

@@ -34,6 +34,11 @@ class Recordings:
     @classmethod
     def of(cls, X1: Any, X2: Any, labels: tuple[Any, Any]) -> "Recordings":
         """Check the structure of two classes, and fill their gaps."""
+        if _is_flat(X2):
+            raise ValueError(
+                "X2 looks like labels, but DBCSP takes the trials of each class, as in "
+                "DBCSP(X[y == 0], X[y == 1]). With labels, use DBCSPClassifier().fit(X, y)."
+            )
         first, second = (
             as_trials(X1, "X1", as_text(labels[0])),
             as_trials(X2, "X2", as_text(labels[1])),
@@ -65,6 +70,11 @@ class Recordings:
                 "from the data, or save it with its trials."
             )
         return self.trials
+
+
+def _is_flat(values: Any) -> bool:
+    is_sequence = isinstance(values, list | tuple) or getattr(values, "ndim", None) == 1
+    return is_sequence and len(values) > 0 and np.isscalar(next(iter(values)))
 
 
 def _kept(trials: Trials) -> Trials:

@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._distances import Metric, resolve
+from .._distances.definition import Undefined
 from .._parallel import map_blocks, require_memory
 from .._trials import Array, Index, Trials
 from .scaling import Scaling, refuse_unusable
 
 # Below this many multiplications, X Xᵀ is over before threads have started.
 _WORTH_THREADS = 3e7
+_LARGEST_DISTANCE = 1e75
 
 
 class Matrices(NamedTuple):
@@ -42,7 +44,10 @@ class Recipe:
 
     def distances(self, block: Array) -> Array:
         """Return the distances between the scaled channels, before any mixing."""
-        return self.metric.square(self.scaling.apply(block))
+        distances = self.metric.square(self.scaling.apply(block))
+        for trial, *channels in np.argwhere(np.abs(distances) > _LARGEST_DISTANCE)[:1]:
+            raise Undefined("the result is too large to be squared", trial, *channels)
+        return distances
 
     def matrices(self, block: Array, distances: Array | None = None) -> Matrices:
         """Return the matrices of a block, from its `distances` if they are known."""

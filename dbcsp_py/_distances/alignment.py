@@ -1,10 +1,13 @@
 """Alignments by squared differences, computed by dtaidistance and tslearn. R has none of them."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from .._parallel import stop_flag
 from .._trials import Array
-from .condense import upper
-from .definition import Distance, Parameter, integer, number
+from .condense import both, upper
+from .definition import Distance, Parameter, integer, number, pairs
 
 
 def dtw_l2(block: Array, window_size: int | None) -> Array:
@@ -13,14 +16,21 @@ def dtw_l2(block: Array, window_size: int | None) -> Array:
     # dtaidistance's window counts the diagonal too. Its pruning can return infinity on a tie.
     window = None if window_size is None else min(window_size + 1, block.shape[2])
     options = {"window": window, "use_pruning": False, "compact": True, "parallel": False}
-    return np.array([dtw.distance_matrix_fast(trial.copy(), **options) for trial in block])
+
+    def row(trial: Array, k: int) -> Array:
+        return dtw.distance_matrix_fast(trial, block=((k, k + 1), (k + 1, len(trial))), **options)
+
+    return _row_by_row(block, row)
 
 
 def softdtw(block: Array, gamma: float) -> Array:
-    from tslearn.metrics import cdist_soft_dtw_normalized
+    from tslearn.metrics import cdist_soft_dtw, soft_dtw
 
-    divergences = [cdist_soft_dtw_normalized(_series(trial), gamma=gamma) for trial in block]
-    return upper(np.array(divergences))
+    def row(trial: Array, k: int) -> Array:
+        return cdist_soft_dtw(_series(trial[k : k + 1]), _series(trial[k + 1 :]), gamma=gamma)[0]
+
+    own = np.array([[soft_dtw(x, x, gamma=gamma) for x in _series(trial)] for trial in block])
+    return _row_by_row(block, row) - np.add(*both(own)) / 2
 
 
 def gak(block: Array, sigma: float) -> Array:
@@ -28,6 +38,17 @@ def gak(block: Array, sigma: float) -> Array:
 
     kernels = upper(np.array([cdist_gak(_series(trial), sigma=sigma) for trial in block]))
     return np.sqrt(2 * np.maximum(1 - kernels, 0))
+
+
+def _row_by_row(block: Array, row: Callable[[Array, int], Array]) -> Array:
+    """Compare each channel with the later ones in a call of its own, so that Ctrl-C gets a turn."""
+    first, _ = pairs(block.shape[1])
+    found, stop = np.zeros((len(block), len(first))), stop_flag()
+    for trial, results in zip(block.copy(), found, strict=True):
+        for k in range(len(trial) - 1):
+            if not stop[0]:
+                results[first == k] = row(trial, k)
+    return found
 
 
 def _series(trial: Array) -> Array:

@@ -45,7 +45,8 @@ class DistanceCSP(SpatialFilters):
     features : str or sequence of str, default "log_variance"
         Any of "log_variance", "normalized_log_variance" (of each variance over their sum in its
         problem), "variance", "min", "max", "iqr" and "log_line_length" (of the mean absolute step);
-        or "signals" alone. A variance is a mean square unless `center` is set.
+        or "signals" alone, which are 3-D and so cannot go with `set_output`. A variance is a mean
+        square unless `center` is set.
     normalize : bool, default True
         Whether to scale each trial to the same total power first, as R does. The filtered signals
         are then those of a trial whose channels' mean squares add up to 10.

@@ -9,13 +9,22 @@ from matplotlib.cbook import normalize_kwargs
 from matplotlib.colors import is_color_like
 from matplotlib.lines import Line2D
 
+from .._arguments import choice
 from .._messages import suggest
 from .._trials import Array
 from .style import colours, finish, panels, side_legend
 
-_R_LINE_PROPERTIES = {"col": "color", "lty": "linestyle", "lwd": "linewidth"}
+_R_LINE_PROPERTIES = {"col": "color", "lty": "linestyle", "lwd": "linewidth", "pch": "marker"}
 _R_PANEL_OPTIONS = ("main", "xlab", "ylab", "xlim", "ylim")
 _R_LINE_TYPES = {0: "", 1: "-", 2: "--", 3: ":", 4: "-.", 5: (0, (7, 3)), 6: (0, (2, 2, 6, 2))}
+_R_MARKERS = dict(enumerate("so^+xDv")) | dict(enumerate("so^Do.", start=15))
+_R_PLOT_TYPES: dict[str, dict[str, str]] = {
+    "l": {"marker": ""},
+    "p": {"marker": ".", "linestyle": ""},
+    "b": {"marker": "."},
+    "o": {"marker": "."},
+    "s": {"drawstyle": "steps-post"},
+}
 
 
 def plot_signals(
@@ -54,9 +63,11 @@ def plot_signals(
 
 def _line_style(given: dict[str, Any]) -> dict[str, Any]:
     """Translate R's names and numbered styles. A list is dealt out over the lines, as in R."""
-    style = {}
+    style: dict[str, Any] = {}
     for name, value in given.items():
-        if name in _R_LINE_PROPERTIES:
+        if name == "type":
+            style = _R_PLOT_TYPES[choice("type", value, _R_PLOT_TYPES)] | style
+        elif name in _R_LINE_PROPERTIES:
             many = isinstance(value, list | tuple | range | np.ndarray) and not is_color_like(value)
             style[_R_LINE_PROPERTIES[name]] = [
                 _from_r(name, x) for x in (value if many else [value])
@@ -68,7 +79,7 @@ def _line_style(given: dict[str, Any]) -> dict[str, Any]:
             known += ["class_", "index", "vectors", "pairs", "legend", "getsignals"]
             raise TypeError(
                 f"plot has no argument {name!r}.{suggest(name, known)} It takes Matplotlib's line "
-                f"properties, and R's {', '.join([*_R_LINE_PROPERTIES, *_R_PANEL_OPTIONS])}."
+                f"properties, and R's type, {', '.join([*_R_LINE_PROPERTIES, *_R_PANEL_OPTIONS])}."
             )
     return normalize_kwargs(style, Line2D)
 
@@ -76,7 +87,11 @@ def _line_style(given: dict[str, Any]) -> dict[str, Any]:
 def _from_r(name: str, value: Any) -> Any:
     if name == "lwd" or not isinstance(value, int | np.integer):
         return value
-    return colours(7)[(value - 2) % 7] if name == "col" else _R_LINE_TYPES.get(int(value), value)
+    if name == "col":
+        return colours(7)[(value - 2) % 7]
+    return (
+        _R_MARKERS.get(int(value), "o") if name == "pch" else _R_LINE_TYPES.get(int(value), value)
+    )
 
 
 def _draw(ax: Axes, signals: Array, style: dict[str, Any]) -> list[Line2D]:

@@ -45,6 +45,9 @@ def test_line_styles_in_both_languages():
     assert [line.get_color() for line in ax.lines] == ["red", "blue"]
     assert {(line.get_linestyle(), line.get_linewidth()) for line in ax.lines} == {(":", 4)}
     assert ax.get_title().startswith("Mine")
+    (ax,) = M.plot(vectors=1, before=False, pch=[0, 17], type="p").axes
+    drawn = [(line.get_marker(), line.get_linestyle()) for line in ax.lines]
+    assert drawn == [("s", "None"), ("^", "None")]
     with pytest.raises(TypeError, match="Did you mean 'vectors'"):
         M.plot(vector=1)
 
