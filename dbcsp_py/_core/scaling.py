@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._distances.channels import centred
 from .._trials import Array, Index, Trials
 from .._values import energies, refuse_trial
 
@@ -68,9 +69,7 @@ class Scaling:
         if not self.center:
             return block
         with np.errstate(all="ignore"):
-            shifted = block - block[:, :, :1]  # This leaves a constant channel exactly zero.
-            shifted -= shifted.mean(axis=2, keepdims=True)
-        return shifted
+            return centred(block)
 
 
 def refuse_unusable(trials: Trials, batch: Index, results: Array) -> None:

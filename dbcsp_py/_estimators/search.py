@@ -24,7 +24,7 @@ from .lda import make_classifier
 from .parameters import Plan, check_features, check_shrinkage, naming
 from .pipeline import FeatureClassifier, final_has
 from .precomputed import known_distances
-from .targets import inner_folds
+from .targets import Fold, inner_folds
 
 _OF_THE_SEARCH = (
     *("distance", "distance_params", "mixture_weight", "shrinkage", "features", "q"),
@@ -162,7 +162,7 @@ class DBCSPClassifierCV(FeatureClassifier):
                 sums += [ClassSums.of(matrices, codes, len(classes))] * len(combinations)
                 with single_threaded_blas():
                     by_split = [
-                        list(self._scores(trials, classes, codes, matrices, plan, grid, *split))
+                        list(self._scores(trials, classes, codes, matrices, plan, grid, split))
                         for split in splits
                     ]
                 scores.append(np.transpose(by_split))
@@ -276,12 +276,10 @@ class DBCSPClassifierCV(FeatureClassifier):
         matrices: Matrices,
         plan: Plan,
         grid: dict[str, list[Any]],
-        train: Index,
-        test: Index,
+        fold: Fold,
     ) -> Iterator[float]:
         """Yield the score of each combination on one split. All q share one set of filters."""
-        training_codes = np.full(len(codes), -1)
-        training_codes[train] = codes[train]
+        train, test, training_codes = fold
         sums, labels = ClassSums.of(matrices, training_codes, len(classes)), classes[codes]
         problems = two_class_problems(len(classes), plan.multi_class)
         feature_sets = [check_features(features) for features in grid["features"]]

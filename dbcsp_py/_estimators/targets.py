@@ -1,7 +1,7 @@
 """The gate for labels, and the inner folds drawn on them."""
 
 import numbers
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,14 @@ from sklearn.utils import column_or_1d
 
 from .._arguments import integer
 from .._trials import Array, Index
+
+
+class Fold(NamedTuple):
+    """A split. `codes` has the classes of its training trials, and -1 for all others."""
+
+    train: Index
+    test: Index
+    codes: Index
 
 
 def as_labels(y: Any, n_trials: int, owner: str) -> Array:
@@ -59,10 +67,8 @@ def counted(classes: Array, codes: Index) -> str:
     return ", ".join(f"{n} of {label!r}" for label, n in zip(classes.tolist(), counts, strict=True))
 
 
-def inner_folds(
-    cv: Any, classes: Array, codes: Index, groups: Any, owner: str
-) -> list[tuple[Index, Index]]:
-    """Return the (train, test) splits. A number means stratified folds that keep groups whole."""
+def inner_folds(cv: Any, classes: Array, codes: Index, groups: Any, owner: str) -> list[Fold]:
+    """Return the splits of `cv`. A number means stratified folds that keep groups whole."""
     if groups is not None and np.shape(groups) != codes.shape:
         raise ValueError(
             f"groups is shaped {np.shape(groups)}, but there are {len(codes)} trials. Give one "
@@ -92,4 +98,6 @@ def inner_folds(
                 f"{len(test)} to test, of {counted(classes, codes)}. Choose splits that train on "
                 "every class and test on something."
             )
-    return splits
+    return [
+        Fold(train, test, np.where(np.isin(everyone, train), codes, -1)) for train, test in splits
+    ]

@@ -14,11 +14,11 @@ from .._core.sums import ClassSums, class_sums
 from .._distances import DistanceLike
 from .._estimators.parameters import Plan, naming
 from .._estimators.precomputed import known_distances
+from .._estimators.targets import Fold
 from .._parallel import single_threaded_blas
 from .._trials import Array, Index
 from ._ensembles import OneAgainstRest
 from ._method import (
-    Fold,
     Method,
     MethodClassifier,
     Training,

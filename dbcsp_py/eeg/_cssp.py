@@ -15,10 +15,10 @@ from .._core.sums import ClassSums, class_sums
 from .._core.temporal import delay_embedded, two_tap_response
 from .._distances import DistanceLike
 from .._estimators.parameters import Plan, naming
+from .._estimators.targets import Fold
 from .._parallel import single_threaded_blas
 from .._trials import Array, Trials
 from ._method import (
-    Fold,
     Method,
     MethodClassifier,
     Training,

@@ -15,7 +15,7 @@ from .._estimators.parameters import Plan, naming
 from .._estimators.pipeline import FeatureClassifier
 from .._estimators.precomputed import PrecomputedTrials
 from .._estimators.spatial import SpatialFilters
-from .._estimators.targets import counted, inner_folds
+from .._estimators.targets import Fold, counted, inner_folds
 from .._estimators.transformer import DistanceCSP
 from .._messages import warn
 from .._parallel import single_threaded_blas
@@ -33,14 +33,6 @@ _AS_IN_DISTANCE_CSP = (
     "eig_tol",
     "random_state",
 )
-
-
-class Fold(NamedTuple):
-    """A split. `codes` has the classes of its training trials, and -1 for all others."""
-
-    train: Index
-    test: Index
-    codes: Index
 
 
 class Training(NamedTuple):
@@ -75,12 +67,7 @@ class Training(NamedTuple):
         return plan
 
     def folds(self, cv: Any) -> list[Fold]:
-        folds = []
-        for train, test in inner_folds(cv, self.classes, self.codes, self.groups, self.name):
-            codes = np.full(len(self.codes), -1)
-            codes[train] = self.codes[train]
-            folds.append(Fold(train, test, codes))
-        return folds
+        return inner_folds(cv, self.classes, self.codes, self.groups, self.name)
 
     def accuracy(self, classifier: Any, features: Array, fold: Fold) -> float:
         """Train a copy of `classifier` on one fold, and test it there."""

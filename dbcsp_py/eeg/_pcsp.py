@@ -16,11 +16,10 @@ from .._core.temporal import band_passed, check_nyquist
 from .._distances import DistanceLike
 from .._estimators.parameters import Plan, naming
 from .._estimators.spatial import problem_names, warn_if_singular
-from .._estimators.targets import counted
+from .._estimators.targets import Fold, counted
 from .._parallel import single_threaded_blas
 from .._trials import Array, Index, Trials
 from ._method import (
-    Fold,
     Method,
     MethodClassifier,
     Training,
