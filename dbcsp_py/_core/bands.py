@@ -6,15 +6,18 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._parallel import map_tasks
-from .._trials import Array, Trials
-from .butterworth import forward_backward
+from .._distances import resolve
+from .._parallel import map_blocks, map_tasks
+from .._trials import Array, Index, Trials
+from .butterworth import SIGNALS_AT_ONCE, Stretches, forward_backward
+from .matrices import allocate
+from .scaling import Scaling, refuse_unusable
 from .temporal import check_band_pass, check_nyquist
 
 T = TypeVar("T")
 
-# Each band in progress holds a matrix for every trial.
-_MOST_AT_ONCE = 8
+# Each band in progress holds a matrix for every trial. Together they may take this much.
+_BYTES_AT_ONCE = 256 << 20
 
 
 class Filtering(NamedTuple):
@@ -23,6 +26,28 @@ class Filtering(NamedTuple):
     bands: Array
     sfreq: float
     order: int
+
+    def check(self, trials: Trials) -> None:
+        """Refuse trials that any of the bands cannot be applied to."""
+        for low, high in self.bands.tolist():
+            check_band_pass(trials, low, high, self.sfreq, self.order)
+        trials.require_one_rate()
+
+    def batches(self, trials: Trials) -> list[Index]:
+        """Return batches that stay in the cache while `grams` takes them through the bands."""
+        return trials.batches(most=max(1, SIGNALS_AT_ONCE // trials.n_channels))
+
+    def grams(self, block: Array, scaling: Scaling) -> Array:
+        """Return the block's `Scaling.grams` within each band, with the bands on the first axis."""
+        n_trials, n_channels, n_times = block.shape
+        found = np.empty((len(self.bands), n_trials, n_channels, n_channels))
+        filtered = np.empty(block.shape)
+        with np.errstate(all="ignore"):  # Whoever reads the result refuses what is not finite.
+            stretches = Stretches(block.reshape(-1, n_times), self.order)
+            for grams, (low, high) in zip(found, self.bands.tolist(), strict=True):
+                stretches.filter(low, high, self.sfreq, out=filtered.reshape(-1, n_times))
+                grams[:] = scaling.grams(filtered)
+        return found
 
 
 def check_bands(bands: Any, sfreq: float) -> Array:
@@ -59,21 +84,46 @@ def in_band(trials: Trials, band: Array, sfreq: float, order: int) -> Trials:
 
 
 def map_bands(
-    function: Callable[[Trials], T],
+    function: Callable[[Trials, Array], T],
     trials: Trials,
     filtering: Filtering,
+    scaling: Scaling,
     n_jobs: int | None,
     on_threads: bool,
 ) -> list[T]:
-    """Return `function` of the trials within each band, once all bands have been checked.
+    """Return `function` of the trials within each band, and of their `Scaling.grams` there.
 
     Bands go `on_threads` only if `function` runs no user's code. A costly distance is better off
     without, since it shares out its own work.
     """
+    filtering.check(trials)
+    resolve("euclidean").check(trials)
     bands, sfreq, order = filtering
-    within = [in_band(trials, band, sfreq, order) for band in bands]
-    if not on_threads:
-        return list(map(function, within))
-    return map_tasks(
-        function, within, n_jobs, title="bands", unit="band", most_threads=_MOST_AT_ONCE
-    )
+    at_once = max(2, _BYTES_AT_ONCE // (8 * len(trials) * trials.n_channels**2))
+
+    def of_some(some: Array) -> list[T]:
+        within = [in_band(trials, band, sfreq, order) for band in some]
+        grams = _grams(trials, filtering._replace(bands=some), scaling, n_jobs)
+        if not on_threads:
+            return list(map(function, within, grams))
+        tasks = zip(within, grams, strict=True)
+        return map_tasks(lambda task: function(*task), tasks, n_jobs, title="bands", unit="band")
+
+    groups = np.array_split(bands, -(-len(bands) // at_once))
+    return [result for some in groups for result in of_some(some)]
+
+
+def _grams(
+    trials: Trials, filtering: Filtering, scaling: Scaling, n_jobs: int | None
+) -> list[Array]:
+    """Return the matrices of all trials, a stack for each band."""
+    stacks = allocate(len(filtering.bands), len(trials), trials.n_channels)
+
+    def store(batch: Index, found: Array) -> None:
+        refuse_unusable(trials, batch, found[:, :, 0, 0].sum(axis=0))
+        for stack, grams in zip(stacks, found, strict=True):
+            stack[batch] = grams
+
+    of_block, batches = partial(filtering.grams, scaling=scaling), filtering.batches(trials)
+    map_blocks(of_block, trials.block, batches, store, n_jobs, title="band-pass")
+    return stacks

@@ -66,7 +66,7 @@ def solve_problems(
 
     found: dict[Problem, Solution] = {}
     pairs = [problem for problem in problems if len(problem[0] + problem[1]) == 2]
-    if len(pairs) > 1:
+    if pairs:
         matrices = np.array([matrix((one,)) for one in range(len(sums.counts))])
         found.update(_solve_pairs(sums, matrices, pairs, tolerance, q))
     for first, second in problems:

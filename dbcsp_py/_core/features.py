@@ -28,12 +28,16 @@ FEATURES = (*OF_VARIANCE, *OF_SIGNALS, *OF_TIME)
 
 def variances(grams: Array, vectors: Array) -> Array:
     """Return wᵀ X Xᵀ w, shaped (n_trials, n_filters), for filters in columns."""
-    n_channels, found = len(vectors), np.empty((len(grams), vectors.shape[1]))
-    step = _how_many_fit(vectors.size)
+    (n_channels, n_filters), step = vectors.shape, _how_many_fit(vectors.size)
+    filters, found = np.ascontiguousarray(vectors.T), np.empty((len(grams), n_filters))
     for start in range(0, len(grams), step):
-        spread = grams[start : start + step].reshape(-1, n_channels) @ vectors
-        spread = spread.reshape(-1, *vectors.shape)
-        found[start : start + step] = np.abs(np.einsum("nck,ck->nk", spread, vectors))
+        some = grams[start : start + step]
+        if n_filters <= n_channels:  # Sums along the longer axis are the faster ones.
+            squares = np.vecdot(filters @ some, filters)
+        else:
+            spread = (some.reshape(-1, n_channels) @ vectors).reshape(-1, n_channels, n_filters)
+            squares = np.einsum("nck,ck->nk", spread, vectors)
+        found[start : start + step] = np.abs(squares)
     return np.maximum(found, _SILENCE * np.trace(grams, axis1=1, axis2=2)[:, np.newaxis])
 
 

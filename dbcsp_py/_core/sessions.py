@@ -12,7 +12,7 @@ import numpy as np
 
 from .._state import Spec, array
 from .._trials import Array, Index, Trials
-from .bands import in_band
+from .bands import Filtering
 from .scaling import Scaling, refuse_unusable
 from .tangent import matrix_log, matrix_power, shrunk
 
@@ -45,11 +45,10 @@ def band_covariances(
     trials: Trials, bands: Array, sfreq: float, shrinkage: float
 ) -> Iterator[tuple[Index, Covariances]]:
     """Yield each batch of trials with its covariances. `shrinkage` gives them full rank."""
-    filtered = [in_band(trials, band, sfreq, _ORDER) for band in bands]
-    for batch in trials.batches():
-        grams = np.stack(
-            [Scaling(normalize=False).grams(each.block(batch)) for each in filtered], axis=1
-        )
+    filtering = Filtering(bands, sfreq, _ORDER)
+    filtering.check(trials)
+    for batch in filtering.batches(trials):
+        grams = filtering.grams(trials.block(batch), Scaling(normalize=False)).swapaxes(0, 1)
         powers = np.trace(grams, axis1=2, axis2=3) / trials.n_channels
         refuse_unusable(trials, batch, powers.sum(axis=1))
         shapes = shrunk(grams / powers[..., np.newaxis, np.newaxis], shrinkage)

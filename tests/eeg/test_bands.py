@@ -5,13 +5,17 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import butter, sosfiltfilt
 
+from dbcsp_py._core import bands
 from dbcsp_py._core.bands import check_bands, in_band
+from dbcsp_py._core.scaling import Scaling
 from dbcsp_py._core.temporal import band_passed, delay_embedded
 from dbcsp_py._core.windows import sliding_windows
 from dbcsp_py._trials import as_trials
 
 
-@pytest.mark.parametrize("shape", [(1, 3, 300), (4, 9, 301), (2, 20, 222)])
+@pytest.mark.parametrize(
+    "shape", [(1, 3, 300), (4, 9, 301), (2, 20, 222), (9, 64, 144), (2, 2, 191), (2, 2, 193)]
+)
 @pytest.mark.parametrize(
     ("band", "sfreq", "order"), [((8, 14), 160, 5), ((12, 14), 256, 8), ((1, 60), 128, 1)]
 )
@@ -22,6 +26,32 @@ def test_a_band_is_scipys_forward_backward_filter(shape, band, sfreq, order):
     expected = sosfiltfilt(butter(order, band, "bandpass", fs=sfreq, output="sos"), X)
     assert_allclose(found, expected, atol=1e-11)
     assert_array_equal(found[:, 0], 0)
+
+
+@pytest.mark.parametrize("order", [1, 5, 9])
+def test_every_short_length_is_filtered_as_by_scipy(order):
+    rng, sos = np.random.default_rng(0), butter(order, (5, 40), "bandpass", fs=100, output="sos")
+    for n_times in range(3 * (2 * order + 1) + 1, 150):
+        X = rng.normal(size=(1, 2, n_times))
+        ((_, found),) = in_band(as_trials(X), (5, 40), 100, order).blocks()
+        assert_allclose(found, sosfiltfilt(sos, X), atol=1e-11)
+
+
+@pytest.mark.parametrize("on_threads", [False, True])
+@pytest.mark.parametrize("budget", [1, 1 << 30])
+@pytest.mark.parametrize("scaling", [Scaling(), Scaling(normalize=False, center=True)])
+def test_all_bands_at_once_give_each_bands_matrices(scaling, budget, on_threads, monkeypatch):
+    monkeypatch.setattr(bands, "_BYTES_AT_ONCE", budget)
+    rng, edges = np.random.default_rng(0), np.array([(4.0 + k, 10.0 + k) for k in range(5)])
+    X = [rng.normal(size=(70, 100 + 7 * (k % 3))) for k in range(14)]
+    filtering = bands.Filtering(edges, 100.0, 4)
+    found = bands.map_bands(lambda *both: both, as_trials(X), filtering, scaling, 2, on_threads)
+    for band, (within, grams) in zip(edges, found, strict=True):
+        sos = butter(4, band, "bandpass", fs=100, output="sos")
+        for k, trial in enumerate(X):
+            expected = sosfiltfilt(sos, trial[np.newaxis])
+            assert_allclose(within.block(np.array([k])), expected, atol=1e-11)
+            assert_allclose(grams[k], scaling.grams(expected)[0], atol=1e-11)
 
 
 def test_one_pair_is_one_band():
