@@ -9,8 +9,16 @@ from typing import Any
 from numba import njit
 
 
-def compiled(function: Callable[..., Any]) -> Any:
-    """Compile on first call, without the GIL, and keep the result on disk where possible."""
+def compiled(function: Callable[..., Any], *emitters: Any) -> Any:
+    """Compile on first call, without the GIL, and keep the result on disk where possible.
+
+    `emitters` are other modules that write some of its instructions. numba watches only the
+    function's own file, so a stamp of theirs goes into the name, after which the cache is named.
+    """
+    if emitters:
+        sources = [each.__loader__.get_source(each.__name__) for each in emitters]  # Or in a zip.
+        stamp = zlib.crc32(repr(sources).encode())
+        function.__name__ = function.__qualname__ = f"{function.__name__}_{stamp:08x}"
     dispatcher: Any = njit(nogil=True, error_model="numpy")(function)
     # There may be no folder to write to, or a later numba may keep its cache in another way.
     with suppress(Exception):

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._trials import Array, Index
 from .definite import data_range, has_full_rank
-from .filters import Solution, outermost, solve, solve_against
+from .filters import Solution, outermost, solve, solve_whitened, whitening_of
 from .joint import solve_joint
 from .sums import ClassSums
 
@@ -18,7 +18,7 @@ Problem = tuple[tuple[int, ...], tuple[int, ...]]
 
 # Class matrices that stay definite with this share of their diagonal taken off need no care.
 _WELL_CONDITIONED = 1e-6
-_STACK_BYTES = 4 << 20
+_STACK_BYTES = 1 << 20
 
 
 def class_problems(n_classes: int, multi_class: str) -> list[Problem]:
@@ -34,6 +34,10 @@ def two_class_problems(n_classes: int, multi_class: str) -> list[Problem]:
     if multi_class == "ovo" or n_classes == 2:
         return [((first,), (second,)) for first, second in combinations(classes, 2)]
     return [((one,), tuple(other for other in classes if other != one)) for one in classes]
+
+
+def pairs_among(problems: Sequence[Problem]) -> list[Problem]:
+    return [problem for problem in problems if len(problem[0]) == len(problem[1]) == 1]
 
 
 def is_joint(problems: Sequence[Problem]) -> bool:
@@ -52,10 +56,12 @@ def solve_problems(
     eig_tol: float,
     tolerance: float,
     q: int | None = None,
+    compiled: bool = False,
 ) -> list[Solution]:
     """Return the solution of each problem. A class that is in several is repaired once.
 
-    With `q`, a solution may lack the vectors between its first q and its last q.
+    With `q`, a solution may lack the vectors between its first q and its last q. With
+    `compiled`, which is for large jobs that keep no spectrum, it may lack their eigenvalues too.
     """
     if is_joint(problems):
         return [solve_joint(sums, shrinkage, eig_tol, tolerance)]
@@ -65,10 +71,9 @@ def solve_problems(
         return sums.class_matrix(side, shrinkage, eig_tol)
 
     found: dict[Problem, Solution] = {}
-    pairs = [problem for problem in problems if len(problem[0] + problem[1]) == 2]
-    if pairs:
+    if pairs := pairs_among(problems):
         matrices = np.array([matrix((one,)) for one in range(len(sums.counts))])
-        found.update(_solve_pairs(sums, matrices, pairs, tolerance, q))
+        found.update(_solve_pairs(sums, matrices, pairs, tolerance, q, compiled))
     for first, second in problems:
         if (first, second) not in found:
             gram = sums.mean_gram(first + second)
@@ -77,7 +82,12 @@ def solve_problems(
 
 
 def _solve_pairs(
-    sums: ClassSums, matrices: Array, pairs: list[Problem], tolerance: float, q: int | None
+    sums: ClassSums,
+    matrices: Array,
+    pairs: list[Problem],
+    tolerance: float,
+    q: int | None,
+    compiled: bool,
 ) -> Iterator[tuple[Problem, Solution]]:
     """Solve, in stacks, the pairs of classes that are well conditioned within the data's range."""
     grams, basis = sums.gram, data_range(sums.mean_gram(range(len(matrices))), tolerance)
@@ -87,15 +97,15 @@ def _solve_pairs(
         has_full_rank(gram, tolerance) and has_full_rank(matrix, _WELL_CONDITIONED)
         for gram, matrix in zip(grams, matrices, strict=True)
     ]
-    against: dict[int, list[int]] = {}
-    for (first,), (second,) in pairs:
-        if is_plain[first] and is_plain[second]:
-            against.setdefault(second, []).append(first)
-    step = max(1, _STACK_BYTES // matrices[0].nbytes)
-    for second, firsts in against.items():
-        for some in (firsts[start : start + step] for start in range(0, len(firsts), step)):
-            solutions = solve_against(matrices[some], matrices[second], basis, q)
-            yield from zip((((first,), (second,)) for first in some), solutions, strict=True)
+    pairs = [pair for pair in pairs if is_plain[pair[0][0]] and is_plain[pair[1][0]]]
+    whitenings = np.empty_like(matrices)
+    for second in {second for _, (second,) in pairs}:
+        whitenings[second] = whitening_of(matrices[second])
+    step = 8 * max(1, _STACK_BYTES // (8 * matrices[0].nbytes))  # Compiled code takes 8 at once.
+    for some in (pairs[start : start + step] for start in range(0, len(pairs), step)):
+        firsts, seconds = np.array(some)[:, :, 0].T
+        solutions = solve_whitened(matrices[firsts], whitenings[seconds], basis, q, compiled)
+        yield from zip(some, solutions, strict=True)
 
 
 @dataclass(frozen=True)

@@ -48,18 +48,36 @@ def solve(
 
 
 @explaining_failure()
-def solve_against(
-    firsts: Array, second: Array, basis: Array | None, q: int | None
-) -> list[Solution]:
-    """Do what `solve` does for each of a stack of well-conditioned matrices, given in `basis`.
+def whitening_of(matrix: Array) -> Array:
+    """Return the upper triangular W for which Wᵀ matrix W is the identity."""
+    return lapack.dtrtri(np.linalg.cholesky(matrix).T)[0]
 
-    The second is factored once, and other threads can run meanwhile.
+
+@explaining_failure()
+def solve_whitened(
+    firsts: Array, whitenings: Array, basis: Array | None, q: int | None, compiled: bool
+) -> list[Solution]:
+    """Do what `solve` does for stacks of well-conditioned matrices, given in `basis`.
+
+    Each second matrix comes as its `whitening_of`. Other threads can run meanwhile. With
+    `compiled`, a solution may also lack the eigenvalues between the first q and the last q.
     """
-    whitening = lapack.dtrtri(np.linalg.cholesky(second).T)[0]
-    values, vectors = np.linalg.eigh(whitening.T @ firsts @ whitening, UPLO="U")
-    vectors = (whitening if basis is None else basis @ whitening) @ _descending(vectors, q)
-    both = zip(values[:, ::-1].copy(), oriented(vectors), strict=True)
+    whitened = whitenings.mT @ firsts @ whitenings
+    if compiled and q and saved_on_solving(len(whitened), whitened.shape[1], q):
+        from .kernels.eigenpairs import outermost_pairs
+
+        values, vectors = outermost_pairs(whitened, q)
+    else:
+        values, vectors = np.linalg.eigh(whitened, UPLO="U")
+    vectors = whitenings @ _descending(vectors, q)
+    vectors = oriented(vectors if basis is None else basis @ vectors)
+    both = zip(values[:, ::-1].copy(), vectors, strict=True)
     return [Solution(*each, (False, False)) for each in both]
+
+
+def saved_on_solving(n_problems: int, n_channels: int, q: int) -> float:
+    """Return about how many seconds `compiled` saves `solve_whitened`; 0 if it does not apply."""
+    return 9e-8 * n_problems * n_channels**2 if n_problems >= 4 and n_channels >= 3 * q else 0.0
 
 
 def _descending(vectors: Array, q: int | None) -> Array:

@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.bank import Bank, Problem, class_problems, last_rank, solve_problems
+from .._core import kernels
+from .._core.bank import Bank, Problem, class_problems, last_rank, pairs_among, solve_problems
 from .._core.definite import rank_tolerance
 from .._core.features import assemble, columns_a_filter, measure
-from .._core.filters import Solution
+from .._core.filters import Solution, saved_on_solving
 from .._core.lda import evidence_from_products, products
 from .._core.matrices import Matrices
+from .._core.signals import saved_on_measuring
 from .._core.sums import ClassSums
 from .._trials import Array, Index, Trials
 from .folds import InnerFolds
@@ -53,15 +55,24 @@ class Filtered:
     columns: Index
 
     @classmethod
-    def of(cls, trials: Trials, sums: ClassSums, settings: FitSettings) -> "Filtered":
+    def of(
+        cls, trials: Trials, sums: ClassSums, settings: FitSettings, compiled: bool, final: bool
+    ) -> "Filtered":
+        """Only if it is `final` are the `solutions` sure to have all their eigenvalues."""
         problems, q = class_problems(len(sums.counts), settings.multi_class), settings.q
-        tolerance = rank_tolerance(trials.single_precision)
+        tolerance, scaling = rank_tolerance(trials.single_precision), settings.matrix.scaling
         solutions = solve_problems(
-            sums, problems, settings.shrinkage, settings.eig_tol, tolerance, q
+            sums,
+            problems,
+            settings.shrinkage,
+            settings.eig_tol,
+            tolerance,
+            q,
+            compiled and not final,
         )
         bank = Bank.of(solutions, sums, problems, q)
         order = np.argsort(np.abs(bank.signed_ranks), kind="stable")
-        measured = measure(trials, bank.filters[order], settings.matrix.scaling, settings.features)
+        measured = measure(trials, bank.filters[order], scaling, settings.features, compiled)
         return cls(problems, solutions, bank, measured, np.argsort(order))
 
     def rows(self, q: int) -> Index:
@@ -90,15 +101,29 @@ def covering(settings: FitSettings, feature_sets: Sequence[Sequence[str]], q: in
 
 def threads_for(trials: Trials, n_classes: int, settings: FitSettings) -> int:
     """Return how many of `Filtered` may be made at once."""
-    problems, (n_trials, n_channels, _) = (
-        class_problems(n_classes, settings.multi_class),
-        trials.shape,
-    )
-    n_filters = len(problems) * min(2 * last_rank(problems, settings.q), n_channels)
+    (n_trials, n_channels, _), n_filters = trials.shape, _counts(trials, n_classes, settings)[1]
     if n_filters * n_channels * trials.lengths.sum() < _WORTH_THREADS:
         return 1
     n_bytes = 8 * n_trials * n_filters * (columns_a_filter(settings.features) + 3)
     return max(2, int(_BYTES_OF_ALL_THREADS / n_bytes))
+
+
+def worth_compiling(
+    trials: Trials, n_classes: int, settings: FitSettings, grid: Grid, n_folds: int
+) -> bool:
+    """Whether the compiled short cuts pay, if the grid is scored on that many folds."""
+    settings = covering(settings, grid.feature_sets, max(grid.qs))
+    n_pairs, n_filters = _counts(trials, n_classes, settings)
+    solving = saved_on_solving(n_pairs, trials.n_channels, settings.q)
+    measuring = saved_on_measuring(trials, n_filters, settings.features)
+    return kernels.pays(n_folds * len(grid.shrinkages) * (solving + measuring))
+
+
+def _counts(trials: Trials, n_classes: int, settings: FitSettings) -> tuple[int, int]:
+    """Return how many problems set one class against one other, and how many filters all have."""
+    problems = class_problems(n_classes, settings.multi_class)
+    each = min(2 * last_rank(problems, settings.q), trials.n_channels)
+    return len(pairs_among(problems)), len(problems) * each
 
 
 def score_grid(
@@ -109,13 +134,15 @@ def score_grid(
     grid: Grid,
     classifier: Any,
     most_threads: int | None,
+    compiled: bool,
 ) -> Array:
     """Return the (n_combinations, n_folds) scores with the user's `classifier`, or else LDA."""
     settings, n_classes = covering(settings, grid.feature_sets, max(grid.qs)), len(inner.classes)
 
     def scores(fold: Fold, shrinkage: float | str) -> list[float]:
         sums = ClassSums.of(matrices, fold.codes, n_classes)
-        filtered = Filtered.of(trials, sums, settings._replace(shrinkage=shrinkage))
+        shrunk = settings._replace(shrinkage=shrinkage)
+        filtered = Filtered.of(trials, sums, shrunk, compiled, final=False)
         found: dict[tuple[tuple[str, ...], int], float] = {}
         if classifier is None and inner.scorer is None:
             found.update(_accuracies_of_lda(inner, fold, filtered, grid))

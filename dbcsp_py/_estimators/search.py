@@ -21,7 +21,7 @@ from .._state import FITTED, Spec, items
 from .._trials import Array, Index, Trials, TrialsLike
 from .classifier import DBCSPClassifier
 from .folds import InnerFolds, cv_results
-from .grid import Filtered, Grid, covering, score_grid, threads_for
+from .grid import Filtered, Grid, covering, score_grid, threads_for, worth_compiling
 from .lda import make_classifier
 from .parameters import FitSettings, check_features, check_shrinkage, distances_with_params, naming
 from .pipeline import FeatureClassifier, final_has
@@ -195,6 +195,10 @@ class DBCSPClassifierCV(FeatureClassifier):
         for family in families:
             self._settings(family[0]).matrix.check(trials)
 
+        any_settings, n_folds = self._settings(families[0][0]), len(inner.folds)
+        compiled = worth_compiling(
+            trials, len(classes), any_settings, grid, n_folds * sum(map(len, families))
+        )
         candidates, scores = [], []
         for family in families:
             for params, settings, matrices in self._matrices(X, trials, family):
@@ -209,12 +213,15 @@ class DBCSPClassifierCV(FeatureClassifier):
                         grid,
                         self.classifier,
                         self._most_threads(),
+                        compiled,
                     )
                 )
 
         results = cv_results([each.params for each in candidates], np.concatenate(scores))
-        chosen = _as_good_as_the_best(results, len(inner.folds))[:n_best]
-        self.estimators_ = self._refitted([candidates[k] for k in chosen], trials, classes, codes)
+        chosen = _as_good_as_the_best(results, n_folds)[:n_best]
+        self.estimators_ = self._refitted(
+            [candidates[k] for k in chosen], trials, classes, codes, compiled
+        )
         self.cv_results_, self.best_params_ = results, candidates[chosen[0]].params
         self.best_score_ = float(results["mean_test_score"][chosen[0]])
         self._remember(trials, classes)
@@ -322,7 +329,7 @@ class DBCSPClassifierCV(FeatureClassifier):
             )
 
     def _refitted(
-        self, chosen: list[_Candidate], trials: Trials, classes: Array, codes: Index
+        self, chosen: list[_Candidate], trials: Trials, classes: Array, codes: Index, compiled: bool
     ) -> list[DBCSPClassifier]:
         """Fit the candidates on all trials. Those with one matrix and shrinkage share the work."""
         settings = [self._settings(candidate.params) for candidate in chosen]
@@ -335,7 +342,8 @@ class DBCSPClassifierCV(FeatureClassifier):
             return covering(its[0], [each.features for each in its], max(each.q for each in its))
 
         def filtered_for(members: list[int]) -> Filtered:
-            return Filtered.of(trials, chosen[members[0]].sums, for_all(members))
+            sums = chosen[members[0]].sums
+            return Filtered.of(trials, sums, for_all(members), compiled, final=True)
 
         def trained(k: int) -> Any:
             names, rows = settings[k].features, filtered[k].rows(settings[k].q)

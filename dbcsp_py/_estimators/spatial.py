@@ -9,9 +9,10 @@ from sklearn.base import TransformerMixin
 
 from .._arguments import integers
 from .._core.bank import Bank, Problem, is_joint
-from .._core.features import assemble, columns_a_filter, feature_columns, filtered_blocks, measure
+from .._core.features import assemble, columns_a_filter, feature_columns, measure
 from .._core.filters import Solution
 from .._core.scaling import Scaling
+from .._core.signals import filtered_blocks
 from .._docs import fill_doc
 from .._messages import warn
 from .._parallel import require_memory

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import zipfile
 from pathlib import Path
+from types import FunctionType
 
 import numba
 import pytest
@@ -52,6 +53,16 @@ def test_a_cache_that_cannot_be_written_is_done_without(cache):
     index.unlink()
     index.mkdir()
     assert [is_from_the_cache(), is_from_the_cache()] == [False, False]
+
+
+def test_a_change_of_an_emitter_compiles_anew(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    hits = []
+    for emitter in (zipfile, zipfile, subprocess):
+        function = compiled(FunctionType(doubled.__code__, globals()), emitter)
+        assert function(21) == 42
+        hits.append(bool(function.stats.cache_hits))
+    assert hits == [False, True, False]
 
 
 def test_dtw_and_the_bundled_data_work_from_a_zip(tmp_path):

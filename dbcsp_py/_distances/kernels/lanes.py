@@ -1,20 +1,32 @@
 """Arithmetic on SIMD vectors, written as Python expressions and emitted as LLVM instructions.
 
-A `Lanes` stands for one number of each of `WIDTH` channel pairs. LLVM maps it to the registers that
-the processor has. No operation is fused or reordered, so each lane holds exactly what scalar code
-would give.
+A `Lanes` stands for one number of each of `WIDTH` problems, such as channel pairs. LLVM maps it to
+the registers that the processor has. No operation is reordered, and none but `plus_product` is
+fused, so each lane holds exactly what scalar code would give.
 """
 
 from dataclasses import dataclass
+from math import prod
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
+
+from ..._trials import Array
 
 WIDTH = 8
 
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
+_CACHE_LINE = 64
+
+
+def aligned(*shape: int) -> Array:
+    """Return zeros that start on a cache line, so that no vector straddles two."""
+    memory = np.zeros(prod(shape) + _CACHE_LINE // 8)
+    skip = -memory.ctypes.data % _CACHE_LINE // 8
+    return memory[skip : skip + prod(shape)].reshape(shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +56,9 @@ class Lanes:
     def __mul__(self, other: "Lanes | float") -> "Lanes":
         return self._new(self.builder.fmul(self.value, self._raw(other)))
 
+    def __truediv__(self, other: "Lanes | float") -> "Lanes":
+        return self._new(self.builder.fdiv(self.value, self._raw(other)))
+
     def __lt__(self, other: "Lanes | float") -> "Lanes":
         return self._new(self.builder.fcmp_ordered("<", self.value, self._raw(other)))
 
@@ -56,11 +71,24 @@ class Lanes:
     def sqrt(self) -> "Lanes":
         return self._call("sqrt")
 
+    def plus_product(self, a: "Lanes", b: "Lanes") -> "Lanes":
+        """Return self + a b, which is rounded once if the processor can, and else twice."""
+        return a._call("fmuladd", b, self)
+
     def min(self, other: "Lanes") -> "Lanes":
         return (self < other).choose(self, other)
 
     def max(self, other: "Lanes") -> "Lanes":
         return (self > other).choose(self, other)
+
+    def in_order(self, other: "Lanes") -> tuple["Lanes", "Lanes"]:
+        """Return the minimum and the maximum, where neither is NaN.
+
+        Where `min` is stored in the place of an operand, LLVM makes it a masked store, which is
+        several times slower on AMD's processors. It leaves these alone.
+        """
+        lesser = self._call("minnum", other, fastmath=("nnan", "nsz"))
+        return lesser, self._call("maxnum", other, fastmath=("nnan", "nsz"))
 
     def choose(self, if_true: "Lanes | float", if_false: "Lanes | float") -> "Lanes":
         """Pick lane by lane, where this is the result of a comparison."""
@@ -72,8 +100,9 @@ class Lanes:
     def _raw(self, other: "Lanes | float") -> Any:
         return (other if isinstance(other, Lanes) else self.repeat(self.builder, other)).value
 
-    def _call(self, name: str) -> "Lanes":
-        function = cgutils.get_or_insert_function(
-            self.builder.module, ir.FunctionType(VECTOR, [VECTOR]), f"llvm.{name}.v{WIDTH}f64"
-        )
-        return self._new(self.builder.call(function, [self.value]))
+    def _call(self, name: str, *others: "Lanes", fastmath: tuple[str, ...] = ()) -> "Lanes":
+        values = [lanes.value for lanes in (self, *others)]
+        kind = ir.FunctionType(VECTOR, [VECTOR] * len(values))
+        module, symbol = self.builder.module, f"llvm.{name}.v{WIDTH}f64"
+        function = cgutils.get_or_insert_function(module, kind, symbol)
+        return self._new(self.builder.call(function, values, fastmath=fastmath))

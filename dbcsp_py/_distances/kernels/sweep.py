@@ -1,6 +1,5 @@
 """The skeleton of every elastic distance: pairs go into the lanes, and strips fill the band."""
 
-import zlib
 from functools import cache
 from threading import Lock
 from typing import Any
@@ -13,11 +12,10 @@ from ..._trials import Array, read_only
 from .. import step_patterns
 from ..definition import pairs
 from . import lanes, recurrences, strip
-from .lanes import WIDTH
+from .lanes import WIDTH, aligned
 from .recurrences import RECURRENCES
 from .strip import MARGIN, ROWS, fill_strip
 
-_CACHE_LINE = 64
 _one_compiler = Lock()
 
 
@@ -41,8 +39,8 @@ def sweep(name: str, block: Array, window: int | None = None, parameter: float =
         kernel = _kernel(name)
 
     def run(first_group: int, end_group: int) -> None:
-        x, y = _aligned(MARGIN + size, WIDTH), _aligned(MARGIN + size, WIDTH)
-        edge = _aligned(MARGIN + size, recurrence.rows_back, len(outside), WIDTH)
+        x, y = aligned(MARGIN + size, WIDTH), aligned(MARGIN + size, WIDTH)
+        edge = aligned(MARGIN + size, recurrence.rows_back, len(outside), WIDTH)
         share = first_group * WIDTH, min(end_group * WIDTH, len(along_x))
         kernel(
             channels,
@@ -61,14 +59,6 @@ def sweep(name: str, block: Array, window: int | None = None, parameter: float =
 
     split_among_threads(run, -(-len(along_x) // WIDTH))
     return last.reshape(len(outside), n_trials, -1)
-
-
-def _aligned(*shape: int) -> Array:
-    """Return zeros that start on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape))
-    memory = np.zeros(size + _CACHE_LINE // 8)
-    skip = -memory.ctypes.data % _CACHE_LINE // 8
-    return memory[skip : skip + size].reshape(shape)
 
 
 @cache
@@ -120,9 +110,5 @@ def _kernel(name: str) -> Any:
                 for lane in range(filled):
                     last[part, group + lane] = edge[-1, -1, part, lane]
 
-    # numba names its cache files after the function, and watches only the function's own file.
-    modules: list[Any] = [lanes, recurrences, step_patterns, strip]
-    sources = [module.__loader__.get_source(module.__name__) for module in modules]  # Or in a zip.
-    stamp = zlib.crc32(repr(sources).encode())
-    kernel.__name__ = kernel.__qualname__ = f"{name}_{stamp:08x}"
-    return compiled(kernel)
+    kernel.__name__ = name
+    return compiled(kernel, lanes, recurrences, step_patterns, strip)
