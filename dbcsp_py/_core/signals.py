@@ -16,8 +16,8 @@ _STILL_PART = 1e-6
 # What a block produces is gone over several times, and so should stay in a core's own cache.
 _PRODUCED_BYTES = 1 << 20
 _FILTERS_A_TILE = 128
-# Compiled code needs filters to fill its lanes, and its way of sorting is for short signals.
-_FEWEST_COMPILED, _LONGEST_COMPILED = 16, 1024
+# Compiled code gains by its way of sorting, which is for many short signals.
+_FEWEST_COMPILED, _LONGEST_COMPILED = 64, 1024
 
 OF_SIGNALS = ("log_line_length", "min", "max", "iqr")
 # These know when something happens, and have this many columns a filter.
@@ -48,7 +48,7 @@ def statistics(
     """
     saving = saved_on_measuring(trials, len(filters), names)
     if (compiled and saving) or kernels.pays(saving):
-        for batch, summary in _summaries(trials, filters, scaling, "iqr" in names):
+        for batch, summary in _summaries(trials, filters, scaling):
             yield from ((name, batch, slice(None), summary[name]) for name in ("variance", *names))
         return
     for batch, rows, signals, variance, spare in _tiles(trials, filters, scaling):
@@ -59,16 +59,12 @@ def statistics(
 
 def saved_on_measuring(trials: Trials, n_filters: int, names: Sequence[str]) -> float:
     """Return about how many seconds the short cut saves `statistics`; 0 if it does not apply."""
-    if (
-        n_filters < _FEWEST_COMPILED
-        or set(names) & set(OF_TIME)
-        or not set(names) & set(OF_SIGNALS)
-    ):
+    if "iqr" not in names or set(names) & set(OF_TIME):
         return 0.0
     _, n_channels, longest = trials.shape
-    if longest > _LONGEST_COMPILED or 8 * n_channels * longest > _PRODUCED_BYTES:
-        return 0.0
-    return 4e-9 * n_filters * int(trials.lengths.sum())
+    is_short = longest <= min(_LONGEST_COMPILED, how_many_fit(n_channels))
+    is_many = n_filters >= max(_FEWEST_COMPILED, 4 * n_channels)
+    return 3e-9 * n_filters * int(trials.lengths.sum()) if is_short and is_many else 0.0
 
 
 def how_many_fit(values_each: int) -> int:
@@ -119,7 +115,7 @@ def _tiles(
 
 
 def _summaries(
-    trials: Trials, filters: Array, scaling: Scaling, with_iqr: bool
+    trials: Trials, filters: Array, scaling: Scaling
 ) -> Iterator[tuple[Index, dict[str, Array]]]:
     """Yield each batch with its variances and all of `OF_SIGNALS`, from compiled code."""
     from .kernels.statistics import in_lanes, summarize
@@ -127,7 +123,7 @@ def _summaries(
     groups = in_lanes(filters)
     for batch in small_batches(trials, max(_FILTERS_A_TILE, 2 * trials.n_channels)):
         block, least, gain = _scaled(trials, batch, scaling)
-        squares, steps, *others = summarize(block, groups, with_iqr)[..., : len(filters)]
+        squares, steps, *others = summarize(block, groups)[..., : len(filters)]
         variance = np.maximum(squares * gain, least)
         lengths = _log_mean_step(steps / max(block.shape[2] - 1, 1), variance)
         yield batch, dict(zip(("variance", *OF_SIGNALS), (variance, lengths, *others), strict=True))

@@ -35,23 +35,23 @@ def test_signals_of_every_length_are_summarized_as_by_numpy(n_channels, n_filter
             signals.max(axis=2),
             np.subtract(*np.quantile(signals, [0.75, 0.25], axis=2)),
         ]
-        found = statistics.summarize(block, statistics.in_lanes(filters), with_iqr=True)
+        found = statistics.summarize(block, statistics.in_lanes(filters))
         assert_allclose(found[..., :n_filters], expected, rtol=1e-12, atol=1e-13)
 
 
 @pytest.mark.parametrize("n_times", range(2, 14))
 def test_the_quartiles_are_right_for_all_zeros_and_ones_and_so_for_any_values(n_times):
     block = np.array(list(product((0.0, 1.0), repeat=n_times)))[:, np.newaxis]
-    found = statistics.summarize(block, statistics.in_lanes(np.ones((1, 1))), with_iqr=True)
+    found = statistics.summarize(block, statistics.in_lanes(np.ones((1, 1))))
     assert_array_equal(found[4, :, :1], np.subtract(*np.quantile(block, [0.75, 0.25], axis=2)))
 
 
 @pytest.mark.parametrize("scaling", [Scaling(), Scaling(normalize=False, center=True)])
-@pytest.mark.parametrize("names", [OF_SIGNALS, ("max",), ("iqr", "time_course")])
+@pytest.mark.parametrize("names", [OF_SIGNALS, ("iqr",), ("iqr", "time_course")])
 def test_compiled_features_are_the_plain_ones(names, scaling):
     rng = np.random.default_rng(0)
     trials = [rng.normal(3, 1, size=(4, length)) for length in (30, 2, 30, 33, 700, 30)]
-    filters = rng.normal(size=(19, 4))
+    filters = rng.normal(size=(67, 4))
     trials[2][3], filters[0] = 0, (0, 0, 0, 1)
     trials = as_trials(trials[2:] if "time_course" in names else trials)
     plain, found = (measure(trials, filters, scaling, names, each) for each in (False, True))
@@ -64,7 +64,7 @@ def test_compiled_features_refuse_a_missing_value():
     X = np.ones((3, 4, 20))
     X[1, 2, 5] = np.nan
     with pytest.raises(ValueError, match=r"NaN\) in trial 2, channel 3"):
-        measure(as_trials(X), np.ones((16, 4)), Scaling(), OF_SIGNALS, compiled=True)
+        measure(as_trials(X), np.ones((64, 4)), Scaling(), OF_SIGNALS, compiled=True)
 
 
 def with_spectrum(values, seed=0):
@@ -115,12 +115,12 @@ def test_hard_eigenproblems_are_solved_beside_easy_ones():
     ("change", "settings"),
     [
         *((change, {}) for change in (np.asarray, *RANK_LOSSES.values())),
-        (np.asarray, {"multi_class": "ovr", "normalize": False}),
+        (np.asarray, {"normalize": False, "class_weight": "balanced"}),
         (np.asarray, {"distance": "manhattan", "scoring": "neg_log_loss"}),
     ],
 )
 def test_a_search_is_the_same_with_and_without_the_short_cuts(change, settings, monkeypatch):
-    X, y, _ = planted(n_classes=5, n_trials=10)
+    X, y, _ = planted(n_classes=7, n_trials=10)
     X, used = change(X + 2 * np.random.default_rng(1).normal(size=X.shape)), set()
     for module, name in ((eigenpairs, "_solve"), (statistics, "_summarize")):
 
@@ -133,8 +133,7 @@ def test_a_search_is_the_same_with_and_without_the_short_cuts(change, settings, 
     assert not used
     monkeypatch.setattr(kernels, "_SECONDS_TO_LOAD", 0)
     found = DBCSPClassifierCV(q=(1, 2), **settings).fit(X, y)
-    assert "_summarize" in used
-    assert ("_solve" in used) == (found.multi_class == "ovo" and found.rank_ >= 6)
+    assert used == {"_solve", "_summarize"}
     assert_allclose(*(model.cv_results_["mean_test_score"] for model in (found, plain)))
     assert_array_equal(found.csp_.spectra_, plain.csp_.spectra_)
     assert_allclose(found.predict_proba(X), plain.predict_proba(X), atol=1e-9)

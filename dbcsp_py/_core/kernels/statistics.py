@@ -20,19 +20,18 @@ def in_lanes(filters: Array) -> Array:
     return groups
 
 
-def summarize(block: Array, groups: Array, with_iqr: bool) -> Array:
+def summarize(block: Array, groups: Array) -> Array:
     """Filter a block with filters `in_lanes`, and return five tables of trials by filters.
 
     They have the sums of squares, the sums of absolute steps, the minima, the maxima, and the
-    interquartile ranges, which mean nothing without `with_iqr`.
+    interquartile ranges.
     """
     n_trials, n_channels, n_times = block.shape
-    samples = np.zeros((-(-n_trials * n_times // _TOGETHER), _TOGETHER, n_channels))
-    samples.reshape(-1)[: block.size] = block.mT.ravel()
-    network = _network(n_times) if with_iqr else np.empty((0, 2), np.uint16)
-    found = aligned(5, n_trials, len(groups), WIDTH)
-    work = aligned(len(samples) * _TOGETHER, WIDTH)
-    _summarize(samples.mT.copy(), groups, n_times, network, *_quartiles(n_times), work, found)
+    spare = np.zeros((n_channels, -n_trials * n_times % _TOGETHER))
+    joined = np.concatenate([*block, spare], axis=1)
+    samples = joined.reshape(n_channels, -1, _TOGETHER).swapaxes(0, 1).copy()
+    work, found = aligned(joined.shape[1], WIDTH), aligned(5, n_trials, len(groups), WIDTH)
+    _summarize(samples, groups, n_times, _network(n_times), *_quartiles(n_times), work, found)
     return found.reshape(5, n_trials, -1)
 
 
