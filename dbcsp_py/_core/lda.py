@@ -87,7 +87,8 @@ def solve_shrunk(scatter: Scatter, targets: Array) -> Array:
     amount = _shrinkage(inner, np.vecdot(Z, Z), p, scatter.weights)
     system, right = (1 - amount) * inner + amount * np.eye(len(inner)), (targets / scatter.spread).T
     if n < p:  # Woodbury's identity.
-        found = (right - (1 - amount) * Z.T @ solve(system, Z @ right, assume_a="pos")) / amount
+        taken = (1 - amount) * solve(system, Z @ right, assume_a="pos")
+        found = (right - Z.T @ taken) / amount
     else:
         found = solve(system, right, assume_a="pos")
     return scatter.n_trials * found.T / scatter.spread
