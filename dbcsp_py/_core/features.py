@@ -13,6 +13,7 @@ from .signals import OF_SIGNALS, OF_TIME, SILENCE, how_many_fit, small_batches, 
 _FAINT = 1e-8
 
 OF_VARIANCE = ("log_variance", "normalized_log_variance", "variance")
+OF_RATE = "log_line_length"  # The one feature that another sampling rate changes.
 FEATURES = (*OF_VARIANCE, *OF_SIGNALS, *OF_TIME)
 
 

@@ -9,7 +9,7 @@ from sklearn.base import TransformerMixin
 
 from .._arguments import integers
 from .._core.bank import Bank, Problem, is_joint
-from .._core.features import assemble, columns_a_filter, feature_columns, measure
+from .._core.features import OF_RATE, assemble, columns_a_filter, feature_columns, measure
 from .._core.filters import Solution
 from .._core.scaling import Scaling
 from .._core.signals import filtered_blocks
@@ -214,7 +214,7 @@ class SpatialFilters(TransformerMixin, TrialsEstimator):
         return self.problems_ == [_JOINT]
 
     def _depends_on_rate(self) -> bool:
-        return "log_line_length" in getattr(self, "_feature_names", ())
+        return OF_RATE in getattr(self, "_feature_names", ())
 
     def _depends_on_unit(self) -> bool:
         if not hasattr(self, "_scaling"):  # `partial_fit` has not seen every class yet.

@@ -12,6 +12,7 @@ from sklearn.exceptions import NotFittedError
 from .._arguments import choice, integer, number
 from .._core.bank import Bank, class_problems, solve_problems
 from .._core.definite import rank_tolerance
+from .._core.features import OF_RATE
 from .._core.filters import Solution, check_q
 from .._core.sums import ClassSums, class_sums
 from .._distances import DistanceLike
@@ -261,6 +262,8 @@ class DistanceCSP(SpatialFilters):
         if trials.n_channels > 1:  # One channel has an error of its own.
             with naming(settings.owner):
                 check_q("q", settings.q, trials.n_channels, trials.n_channels)
+        if OF_RATE in settings.features:
+            trials.require_one_rate()
         matrix, distances = settings.matrix, known_distances(X, settings.matrix)
         return Summed(
             class_sums(trials, codes, n_classes, matrix, self.n_jobs, distances, weights),
