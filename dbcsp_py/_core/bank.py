@@ -9,7 +9,7 @@ import numpy as np
 
 from .._trials import Array, Index
 from .definite import data_range, has_full_rank
-from .filters import Solution, outermost, solve, solve_whitened, whitening_of
+from .filters import WIDEST_COMPILED, Solution, outermost, solve, solve_whitened, whitening_of
 from .joint import solve_joint
 from .sums import ClassSums
 
@@ -101,7 +101,8 @@ def _solve_pairs(
     whitenings = np.empty_like(matrices)
     for second in {second for _, (second,) in pairs}:
         whitenings[second] = whitening_of(matrices[second])
-    step = 8 * max(1, _STACK_BYTES // (8 * matrices[0].nbytes))  # Compiled code takes 8 at once.
+    lanes = 8 if compiled and matrices.shape[1] <= WIDEST_COMPILED else 1
+    step = lanes * max(1, _STACK_BYTES // (lanes * matrices[0].nbytes))
     for some in (pairs[start : start + step] for start in range(0, len(pairs), step)):
         firsts, seconds = np.array(some)[:, :, 0].T
         solutions = solve_whitened(matrices[firsts], whitenings[seconds], basis, q, compiled)

@@ -9,6 +9,9 @@ from scipy.linalg import eigh, lapack
 from .._trials import Array, Index, read_only
 from .definite import data_range, explaining_failure, made_definite, raise_eigenvalues
 
+# Compiled code holds eight matrices at once, and wider ones would crowd it out of the cache.
+WIDEST_COMPILED = 300
+
 
 class Solution(NamedTuple):
     """Eigenvalues in descending order, and one filter a column for each.
@@ -77,7 +80,8 @@ def solve_whitened(
 
 def saved_on_solving(n_problems: int, n_channels: int, q: int) -> float:
     """Return about how many seconds `compiled` saves `solve_whitened`; 0 if it does not apply."""
-    return 9e-8 * n_problems * n_channels**2 if n_problems >= 4 and n_channels >= 3 * q else 0.0
+    applies = n_problems >= 4 and 3 * q <= n_channels <= WIDEST_COMPILED
+    return 9e-8 * n_problems * n_channels**2 if applies else 0.0
 
 
 def _descending(vectors: Array, q: int | None) -> Array:

@@ -2,8 +2,8 @@
 
 LAPACK takes one matrix at a time, and finds all pairs. Here Householder reflections make a matrix
 tridiagonal, bisection finds just the wanted eigenvalues, and a twisted factorisation the vector of
-each (Parlett and Dhillon). That last step fails where eigenvalues nearly coincide. So every result
-is checked, and LAPACK solves the matrices that do not pass.
+each. That last step fails where eigenvalues nearly coincide. So every result is checked, and LAPACK
+solves the matrices that do not pass.
 """
 
 import numpy as np
