@@ -10,13 +10,14 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.linalg import block_diag
 
-from dbcsp_py import DBCSPClassifierCV
+from dbcsp_py import DBCSPClassifierCV, DistanceCSP
 from dbcsp_py._core import kernels
 from dbcsp_py._core.features import measure
 from dbcsp_py._core.kernels import eigenpairs, statistics
 from dbcsp_py._core.scaling import Scaling
 from dbcsp_py._core.signals import OF_SIGNALS
-from dbcsp_py._trials import as_trials
+from dbcsp_py._estimators.grid import Grid, worth_compiling
+from dbcsp_py._trials import Trials, as_trials
 from tests.signals import RANK_LOSSES, planted
 
 
@@ -137,6 +138,23 @@ def test_a_search_is_the_same_with_and_without_the_short_cuts(change, settings, 
     assert_allclose(*(model.cv_results_["mean_test_score"] for model in (found, plain)))
     assert_array_equal(found.csp_.spectra_, plain.csp_.spectra_)
     assert_allclose(found.predict_proba(X), plain.predict_proba(X), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("shape", "n_classes", "names", "expected"),
+    [
+        ((300, 60, 40), 20, OF_SIGNALS, True),
+        ((300, 60, 40), 20, ("log_variance",), True),
+        ((400, 10, 200), 20, OF_SIGNALS, True),
+        ((400, 10, 5000), 20, OF_SIGNALS, False),
+        ((300, 60, 40), 4, OF_SIGNALS, False),
+        ((5000, 64, 480), 2, OF_SIGNALS, False),
+    ],
+)
+def test_only_a_search_with_many_classes_is_worth_compiling(shape, n_classes, names, expected):
+    trials, settings = Trials(np.broadcast_to(1.0, shape)), DistanceCSP()._settings(None)
+    grid = Grid([0.001, 0.01, 0.1, "auto"], [names], [1, 5])
+    assert worth_compiling(trials, n_classes, settings, grid, n_folds=5) is expected
 
 
 @pytest.mark.parametrize(
