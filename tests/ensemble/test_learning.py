@@ -125,7 +125,7 @@ def test_mixtures_and_a_distance_for_positive_values():
 def test_past_the_landmarks_no_matrix_has_a_row_and_a_column_a_trial(monkeypatch):
     sizes, eigh = [], np.linalg.eigh
     monkeypatch.setattr(scorer, "MOST_LANDMARKS", 20)
-    monkeypatch.setattr(np.linalg, "eigh", lambda m: sizes.append(m.shape[-1]) or eigh(m))
+    monkeypatch.setattr(np.linalg, "eigh", lambda m, **k: sizes.append(m.shape[-1]) or eigh(m, **k))
     model = DBCSPEnsemble().fit(NEW, NEW_Y, np.arange(100) // 25)
     assert max(sizes) == 20
     assert model.score(X, Y) == 1
