@@ -6,11 +6,10 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._distances import resolve
 from .._parallel import map_blocks, map_tasks
 from .._trials import Array, Index, Trials
 from .butterworth import SIGNALS_AT_ONCE, Stretches, forward_backward
-from .matrices import allocate
+from .matrices import Matrices, MatrixSettings, allocate, trial_matrices
 from .scaling import Scaling, refuse_unusable
 from .temporal import check_band_pass, check_nyquist
 
@@ -84,30 +83,35 @@ def in_band(trials: Trials, band: Array, sfreq: float, order: int) -> Trials:
 
 
 def map_bands(
-    function: Callable[[Trials, Array], T],
+    function: Callable[[Trials, Matrices], T],
     trials: Trials,
     filtering: Filtering,
-    scaling: Scaling,
+    settings: MatrixSettings,
     n_jobs: int | None,
     on_threads: bool,
 ) -> list[T]:
-    """Return `function` of the trials within each band, and of their `Scaling.grams` there.
+    """Return `function` of the trials within each band, and of their `trial_matrices` there.
 
-    Bands go `on_threads` only if `function` runs no user's code. A costly distance is better off
-    without, since it shares out its own work.
+    Bands go `on_threads` only if `function` runs no user's code. Under another distance than the
+    Euclidean they never do, since it shares out its own work.
     """
     filtering.check(trials)
-    resolve("euclidean").check(trials)
     bands, sfreq, order = filtering
+    if not settings.metric.is_euclidean:
+        within = (in_band(trials, band, sfreq, order) for band in bands)
+        return [function(each, trial_matrices([each], settings, n_jobs)) for each in within]
     at_once = max(2, _BYTES_AT_ONCE // (8 * len(trials) * trials.n_channels**2))
 
+    def of_band(task: tuple[Array, Array]) -> T:
+        band, grams = task
+        return function(in_band(trials, band, sfreq, order), Matrices(grams, grams))
+
     def of_some(some: Array) -> list[T]:
-        within = [in_band(trials, band, sfreq, order) for band in some]
-        grams = _grams(trials, filtering._replace(bands=some), scaling, n_jobs)
+        grams = _grams(trials, filtering._replace(bands=some), settings.scaling, n_jobs)
+        tasks = zip(some, grams, strict=True)
         if not on_threads:
-            return list(map(function, within, grams))
-        tasks = zip(within, grams, strict=True)
-        return map_tasks(lambda task: function(*task), tasks, n_jobs, title="bands", unit="band")
+            return list(map(of_band, tasks))
+        return map_tasks(of_band, tasks, n_jobs, title="bands", unit="band")
 
     groups = np.array_split(bands, -(-len(bands) // at_once))
     return [result for some in groups for result in of_some(some)]

@@ -12,7 +12,7 @@ from .._core.bands import Filtering, check_bands, map_bands
 from .._core.bank import class_problems, is_joint, last_rank
 from .._core.matrices import Matrices, MatrixSettings, trial_matrices
 from .._core.scaling import TRACE
-from .._distances import DistanceLike
+from .._distances import DistanceLike, resolve
 from .._estimators.folds import best_candidates, cv_results
 from .._estimators.lda import make_classifier
 from .._estimators.parameters import naming
@@ -224,13 +224,14 @@ class FilterBankCSP(_Parameters, BandedMethod):
         solver = BandSolver(training, settings, problems, inner, n_positions)
         solver.require_two_tested()
         unscaled = replace(settings.matrix.scaling, normalize=False)
+        plain = MatrixSettings(resolve("euclidean"), None, unscaled)
 
-        def of_band(within: Trials, grams: Array) -> tuple[BandFit, list[Array]]:
-            matrices = _for_filters(within, grams, settings.matrix, self.n_jobs)
-            return solver.fit(matrices), solver.fold_features(matrices, grams)
+        def of_band(within: Trials, measured: Matrices) -> tuple[BandFit, list[Array]]:
+            matrices = _for_filters(within, measured.gram, settings.matrix, self.n_jobs)
+            return solver.fit(matrices), solver.fold_features(matrices, measured.gram)
 
         on_threads = settings.matrix.metric.is_euclidean
-        found = map_bands(of_band, training.trials, filtering, unscaled, self.n_jobs, on_threads)
+        found = map_bands(of_band, training.trials, filtering, plain, self.n_jobs, on_threads)
         fits, by_band = [fit for fit, _ in found], [features for _, features in found]
         by_fold = [np.stack(features, axis=2) for features in zip(*by_band, strict=True)]
         selection = FilterSelection(solver, fits, by_fold)

@@ -10,7 +10,7 @@ import numpy as np
 from .._arguments import choice, integer, number
 from .._core.bands import Filtering, map_bands
 from .._core.bank import Problem, two_class_problems
-from .._core.matrices import Matrices, trial_matrices
+from .._core.matrices import Matrices
 from .._core.temporal import check_nyquist
 from .._core.windows import sliding_windows
 from .._distances import DistanceLike
@@ -247,20 +247,18 @@ class PCSP(BandedMethod):
             training, inner = _in_windows(training, inner, window)
         solver = BandSolver(training, settings._replace(q=n_channels), problems, inner, n_channels)
         solver.require_two_tested()
-        is_euclidean, scaling = settings.matrix.metric.is_euclidean, settings.matrix.scaling
 
-        def of_band(within: Trials, grams: Array) -> tuple[BandFit, Array]:
-            matrices = Matrices(grams, grams)
-            if not is_euclidean:
-                matrices = trial_matrices([within], settings.matrix, self.n_jobs)
-            features, tested = solver.held_out(solver.fold_features(matrices, grams))
+        def of_band(within: Trials, matrices: Matrices) -> tuple[BandFit, Array]:
+            features, tested = solver.held_out(solver.fold_features(matrices, matrices.gram))
             return solver.fit(matrices), rate_filters(rating, features, tested, problems, inner)
 
-        on_threads = is_euclidean and rating.scoring is None
-        found = map_bands(of_band, training.trials, filtering, scaling, self.n_jobs, on_threads)
+        on_threads = rating.scoring is None
+        found = map_bands(
+            of_band, training.trials, filtering, settings.matrix, self.n_jobs, on_threads
+        )
         fits, confidence = [fit for fit, _ in found], np.stack([each for _, each in found], axis=1)
         kept = _best_of_each_quarter(fits, confidence, is_beta, settings.q)
-        self._keep_components(solver, filtering, fits, kept, scaling)
+        self._keep_components(solver, filtering, fits, kept, settings.matrix.scaling)
         self.confidence_, self._window = confidence, window
 
     def _bands(self, sfreq: float) -> Array:

@@ -7,9 +7,11 @@ from scipy.signal import butter, sosfiltfilt
 
 from dbcsp_py._core import bands
 from dbcsp_py._core.bands import check_bands, in_band
+from dbcsp_py._core.matrices import MatrixSettings
 from dbcsp_py._core.scaling import Scaling
 from dbcsp_py._core.temporal import band_passed, delay_embedded
 from dbcsp_py._core.windows import sliding_windows
+from dbcsp_py._distances import resolve
 from dbcsp_py._trials import as_trials
 
 
@@ -40,13 +42,17 @@ def test_every_short_length_is_filtered_as_by_scipy(order):
 @pytest.mark.parametrize("on_threads", [False, True])
 @pytest.mark.parametrize("budget", [1, 1 << 30])
 @pytest.mark.parametrize("scaling", [Scaling(), Scaling(normalize=False, center=True)])
-def test_all_bands_at_once_give_each_bands_matrices(scaling, budget, on_threads, monkeypatch):
+@pytest.mark.parametrize("distance", ["euclidean", "manhattan"])
+def test_all_bands_at_once_give_each_bands_matrices(
+    distance, scaling, budget, on_threads, monkeypatch
+):
     monkeypatch.setattr(bands, "_BYTES_AT_ONCE", budget)
     rng, edges = np.random.default_rng(0), np.array([(4.0 + k, 10.0 + k) for k in range(5)])
     X = [rng.normal(size=(70, 100 + 7 * (k % 3))) for k in range(14)]
     filtering = bands.Filtering(edges, 100.0, 4)
-    found = bands.map_bands(lambda *both: both, as_trials(X), filtering, scaling, 2, on_threads)
-    for band, (within, grams) in zip(edges, found, strict=True):
+    settings = MatrixSettings(resolve(distance), None, scaling)
+    found = bands.map_bands(lambda *both: both, as_trials(X), filtering, settings, 2, on_threads)
+    for band, (within, (grams, _)) in zip(edges, found, strict=True):
         sos = butter(4, band, "bandpass", fs=100, output="sos")
         for k, trial in enumerate(X):
             expected = sosfiltfilt(sos, trial[np.newaxis])
