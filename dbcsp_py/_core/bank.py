@@ -101,6 +101,7 @@ def _solve_pairs(
     whitenings = np.empty_like(matrices)
     for second in {second for _, (second,) in pairs}:
         whitenings[second] = whitening_of(matrices[second])
+    # The compiled solver takes eight matrices at once. Importing its `WIDTH` would load numba.
     lanes = 8 if compiled and matrices.shape[1] <= WIDEST_COMPILED else 1
     step = lanes * max(1, _STACK_BYTES // (lanes * matrices[0].nbytes))
     for some in (pairs[start : start + step] for start in range(0, len(pairs), step)):

@@ -20,10 +20,11 @@ FEATURES = (*OF_VARIANCE, *OF_SIGNALS, *OF_TIME)
 def variances(grams: Array, vectors: Array) -> Array:
     """Return wᵀ X Xᵀ w, shaped (n_trials, n_filters), for filters in columns."""
     (n_channels, n_filters), step = vectors.shape, how_many_fit(vectors.size)
-    filters, found = np.ascontiguousarray(vectors.T), np.empty((len(grams), n_filters))
+    found = np.empty((len(grams), n_filters))
     for start in range(0, len(grams), step):
         some = grams[start : start + step]
         if n_filters <= n_channels:  # Sums along the longer axis are the faster ones.
+            filters = np.ascontiguousarray(vectors.T)
             squares = np.vecdot(filters @ some, filters)
         else:
             spread = (some.reshape(-1, n_channels) @ vectors).reshape(-1, n_channels, n_filters)

@@ -55,7 +55,7 @@ def _solve(lower: Array, ranks: Array, work: Array, eigenvalues: Array, rows: Ar
     """Find the eigenvalues of these `ranks`, from the smallest, and their vectors as `rows`."""
     a, w, values, z = as_lanes(lower), as_lanes(work), as_lanes(eigenvalues), as_lanes(rows)
     n, zero, one = len(a), repeated(0.0), repeated(1.0)
-    # Rows of `w`. Entry i of OFF stands left of the diagonal's i, and SQUARE is its square.
+    # Rows of `w`. Entry i of `off` stands left of the diagonal's i, and `square` is its square.
     off, square, spread, pivot, count, down, up = 0, 1, 2, 3, 4, 5, 6
 
     # Row k left of the diagonal becomes the v of a reflection I - v vᵀ that clears it.
