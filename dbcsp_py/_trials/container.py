@@ -117,8 +117,7 @@ class Trials:
         `change` turns a block into one with `copies` times the channels and `lost` samples fewer.
         """
         self.require_one_rate()
-        steps = *self.steps, _Step(change, copies, lost)
-        return Trials(self.data, self.name, self.label, self.header, self.gains, steps)
+        return replace(self, steps=(*self.steps, _Step(change, copies, lost)))
 
     def require_one_rate(self) -> None:
         if len(self.header.rates) > 1:

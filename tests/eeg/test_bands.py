@@ -13,6 +13,7 @@ from dbcsp_py._core.temporal import band_passed, delay_embedded
 from dbcsp_py._core.windows import sliding_windows
 from dbcsp_py._distances import resolve
 from dbcsp_py._trials import as_trials
+from dbcsp_py.eeg import PCSP
 
 
 @pytest.mark.parametrize(
@@ -99,3 +100,11 @@ def test_windows_are_views_that_know_their_trial():
     assert_array_equal(windows.data[2], X[0][:, 4:9])
     assert np.shares_memory(windows.data[2], X[0])
     assert windows.locate(3) == "a window of trial 2 (X[1])"
+
+
+@pytest.mark.parametrize("distance", ["euclidean", "manhattan"])
+def test_an_error_in_a_band_of_a_window_names_the_windows_trial(distance):
+    X, y = np.random.default_rng(0).normal(size=(12, 3, 200)), np.arange(12) % 2
+    X[4] = 0
+    with pytest.raises(ValueError, match=r"a window of trial 5 \(X\[4\]\)"):
+        PCSP(160, distance=distance, window=0.5, step=7, cv=2).fit(X, y)
